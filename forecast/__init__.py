@@ -1,0 +1,1 @@
+"""Which corrosion defects to repair, and when to inspect again."""

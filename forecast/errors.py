@@ -1,0 +1,42 @@
+"""The two ways in which the work can fail."""
+
+from pathlib import Path
+
+
+class ForecastError(Exception):
+    """A failure whose message is written for the user."""
+
+
+class AnalysisError(ForecastError):
+    """A solver or sampler gave up, so there is no answer."""
+
+
+class InputError(ForecastError, ValueError):
+    """Bad input: what is wrong, where, and what to do about it."""
+
+    def __init__(
+        self,
+        problem: str,
+        remedy: str = "",
+        *,
+        file: Path | str | None = None,
+        sheet: str | None = None,
+        row: int | None = None,
+        column: str | None = None,
+        key: str | None = None,
+    ) -> None:
+        super().__init__(problem, remedy)
+        self.problem, self.remedy = problem, remedy
+        self.file, self.sheet, self.row, self.column, self.key = file, sheet, row, column, key
+
+    def __str__(self) -> str:
+        places = [
+            self.file and str(self.file),
+            self.sheet and f'sheet "{self.sheet}"',
+            self.row and f"{'line' if self.key else 'row'} {self.row}",
+            self.column and f'column "{" ".join(self.column.split())}"',
+            self.key,
+        ]
+        where = ", ".join(place for place in places if place)
+        message = f"{self.problem.rstrip('.')}. {self.remedy}".strip()
+        return f"{where}: {message}" if where else message

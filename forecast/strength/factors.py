@@ -1,0 +1,51 @@
+"""Partial safety factors of DNV-RP-F101 Part A, October 2004 (Tables 3-2, 3-8 and 3-11)."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from forecast.arrays import Floats, Ints, Values
+
+EDITION = "DNV-RP-F101, October 2004"
+# The polynomials end here. Beyond it the factors are held, and the caller flags the result.
+CALIBRATED_STD = 0.16
+
+
+class SafetyClass(IntEnum):
+    """Numbered, so that an array can give each defect its own class."""
+
+    LOW = 0
+    NORMAL = 1
+    HIGH = 2
+
+
+# By (absolute sizing, supplementary material requirement), then by class.
+_GAMMA_M = {
+    (False, False): (0.79, 0.74, 0.70),
+    (True, False): (0.82, 0.77, 0.72),
+    (False, True): (0.82, 0.77, 0.73),
+    (True, True): (0.85, 0.80, 0.75),
+}
+
+
+def gamma_m(safety_class: int | Ints, *, absolute: bool = False, supplementary: bool = False) -> Floats:
+    """γm, the factor on the model's prediction."""
+    return np.asarray(_GAMMA_M[absolute, supplementary])[safety_class]
+
+
+def gamma_d(safety_class: int | Ints, depth_std: Values) -> Floats:
+    """γd, the factor on depth, for a given StD[d/t]."""
+    a = np.minimum(depth_std, CALIBRATED_STD)
+    factor = 1 + a * (4.6 - 13.9 * a)
+    if np.any(low := np.equal(safety_class, SafetyClass.LOW)):
+        curve = np.where(a < 0.04, 1 + 4 * a, np.where(a < 0.08, 1 + a * (5.5 - 37.5 * a), 1.2))
+        factor = np.where(low, curve, factor)
+    if np.any(high := np.equal(safety_class, SafetyClass.HIGH)):
+        factor = np.where(high, 1 + a * (4.3 - 4.1 * a), factor)
+    return factor
+
+
+def epsilon_d(depth_std: Values) -> Floats:
+    """εd, the number of standard deviations added to the measured depth."""
+    a = np.minimum(depth_std, CALIBRATED_STD)
+    return (a > 0.04) * (a * (37.5 - 104.2 * a) - 1.33) + 0.0

@@ -1,0 +1,92 @@
+"""Single defects under internal pressure: DNV-RP-F101 Part A, October 2004, §4.2."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from forecast.arrays import Floats, Ints, Values
+from forecast.strength import factors
+from forecast.strength.capacity import DEPTH_LIMIT, intact_pressure_mpa, length_factor, remaining_strength
+
+
+@dataclass(frozen=True, eq=False)
+class Factors:
+    """γm, γd and εd, with the StD[d/t] that they belong to."""
+
+    gamma_m: Values
+    gamma_d: Values
+    epsilon_d: Values
+    depth_std: Values
+
+    @classmethod
+    def of(
+        cls,
+        safety_class: int | Ints,
+        depth_std: Values,
+        *,
+        absolute: bool = False,
+        supplementary: bool = False,
+    ) -> "Factors":
+        return cls(
+            factors.gamma_m(safety_class, absolute=absolute, supplementary=supplementary),
+            factors.gamma_d(safety_class, depth_std),
+            factors.epsilon_d(depth_std),
+            depth_std,
+        )
+
+    def design_depth(self, depth_frac: Values) -> Floats:
+        """γd (d/t)*, where (d/t)* = d/t + εd StD[d/t]."""
+        return self.gamma_d * np.add(depth_frac, self.epsilon_d * self.depth_std)
+
+
+def allowable_pressure_mpa(
+    diameter_mm: Values,
+    wall_mm: Values,
+    fu_mpa: Values,
+    depth_frac: Values,
+    length_mm: Values,
+    factors: Factors,
+) -> Floats:
+    """pcorr = γm · 2 t fu / (D − t) · R(γd (d/t)*). Not capped at MAOP; 0 past 85 % of the wall.
+
+    >>> round(float(allowable_pressure_mpa(812.8, 19.1, 530.9, 0.25, 200, Factors(0.74, 1.28, 1, 0.08))), 2)
+    15.94
+    """
+    strength = remaining_strength(
+        factors.design_depth(depth_frac), length_factor(length_mm, diameter_mm, wall_mm)
+    )
+    intact = factors.gamma_m * intact_pressure_mpa(diameter_mm, wall_mm, fu_mpa)
+    return intact * strength * np.less_equal(depth_frac, DEPTH_LIMIT)
+
+
+def acceptable_depth_frac(
+    diameter_mm: Values,
+    wall_mm: Values,
+    fu_mpa: Values,
+    pressure_mpa: Values,
+    length_mm: Values,
+    factors: Factors,
+) -> Floats:
+    """The acceptance line: the deepest measured d/t at this length. NaN where no depth is acceptable."""
+    load = pressure_mpa / (factors.gamma_m * intact_pressure_mpa(diameter_mm, wall_mm, fu_mpa))
+    q = length_factor(length_mm, diameter_mm, wall_mm)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        depth = (1 - load) / (1 - load / q) / factors.gamma_d - factors.epsilon_d * factors.depth_std
+    return np.where((load <= 1) & (depth >= 0), np.minimum(depth, DEPTH_LIMIT), np.nan)
+
+
+def acceptable_length_mm(
+    diameter_mm: Values,
+    wall_mm: Values,
+    fu_mpa: Values,
+    pressure_mpa: Values,
+    depth_frac: Values,
+    factors: Factors,
+) -> Floats:
+    """The longest defect of this measured depth: infinite where any length passes, NaN where none does."""
+    load = pressure_mpa / (factors.gamma_m * intact_pressure_mpa(diameter_mm, wall_mm, fu_mpa))
+    x = factors.design_depth(depth_frac)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        q = x / (1 - (1 - x) / load)
+        length = np.where(1 - x >= load, np.inf, np.sqrt((q**2 - 1) * diameter_mm * wall_mm / 0.31))
+    return np.where((load <= 1) & (x < 1) & np.less_equal(depth_frac, DEPTH_LIMIT), length, np.nan)
