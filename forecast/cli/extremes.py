@@ -1,0 +1,2 @@
+def extremes() -> None:
+    raise NotImplementedError

@@ -1,0 +1,2 @@
+def site() -> None:
+    raise NotImplementedError

@@ -1,0 +1,1 @@
+"""A vendor's inspection listing, in the product's own terms."""

@@ -1,0 +1,145 @@
+"""The project file: TOML in, a validated `Project` out."""
+
+import re
+import tomllib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import Field, ValidationError, field_validator, model_validator
+
+from forecast import units
+from forecast.errors import InputError
+from forecast.inputs.project_errors import explain_invalid, explain_syntax
+from forecast.inputs.sections.assessment import AssessmentSection
+from forecast.inputs.sections.base import Section
+from forecast.inputs.sections.bayesian import BayesianSection
+from forecast.inputs.sections.conditions import ConditionsSection, ProfileSection, SegmentSection
+from forecast.inputs.sections.growth import GrowthSection
+from forecast.inputs.sections.line import LineSection
+from forecast.inputs.sections.matching import MatchingSection
+from forecast.inputs.sections.reliability import ReliabilitySection
+from forecast.inputs.sections.report import ReportSection
+from forecast.inputs.sections.run import RunSection
+from forecast.inputs.sections.scenario import ScenarioSection, SweepSection
+from forecast.inputs.sections.schedule import RepairSection, ScheduleSection
+from forecast.inputs.sections.soil import SoilSection
+from forecast.inputs.text import read_text
+from forecast.notes import Note
+from forecast.units import DisplayUnits
+
+FORMAT_VERSION = 1
+
+Locate = Callable[[str], Path]
+
+
+class Settings(Section):
+    """Everything that a project file may say."""
+
+    format_version: int = Field(FORMAT_VERSION, ge=1)
+    line: LineSection
+    runs: tuple[RunSection, ...] = Field(alias="run", min_length=1)
+    growth: GrowthSection = GrowthSection.model_validate({})
+    assessment: AssessmentSection = AssessmentSection.model_validate({})
+    conditions: ConditionsSection = ConditionsSection.model_validate({})
+    segments: tuple[SegmentSection, ...] = Field((), alias="segment")
+    profiles: tuple[ProfileSection, ...] = Field((), alias="profile")
+    soil: SoilSection | None = None
+    matching: MatchingSection = MatchingSection.model_validate({})
+    bayesian: BayesianSection = BayesianSection.model_validate({})
+    reliability: ReliabilitySection = ReliabilitySection.model_validate({})
+    schedule: ScheduleSection = ScheduleSection.model_validate({})
+    repairs: tuple[RepairSection, ...] = Field((), alias="repair")
+    scenarios: tuple[ScenarioSection, ...] = Field((), alias="scenario")
+    sweeps: tuple[SweepSection, ...] = Field((), alias="sweep")
+    report: ReportSection = ReportSection.model_validate({})
+
+    @field_validator("runs", mode="before")
+    @classmethod
+    def _one_run_may_have_single_brackets(cls, written: Any) -> Any:
+        return [written] if isinstance(written, dict) else written
+
+    @field_validator("runs")
+    @classmethod
+    def _oldest_first(cls, runs: tuple[RunSection, ...]) -> tuple[RunSection, ...]:
+        if len({run.date for run in runs}) < len(runs):
+            raise InputError("two runs have the same date", "Give each inspection its own date.")
+        return tuple(sorted(runs, key=lambda run: run.date))
+
+    @model_validator(mode="after")
+    def _installed_before_inspected(self) -> Self:
+        if self.line.installed and self.line.installed >= self.runs[0].date:
+            raise InputError(
+                "the line is installed after its first run", "Check both dates.", key="installed"
+            )
+        return self
+
+
+class Project(Settings):
+    """The settings, with where they came from. `files` maps each name as written to its place."""
+
+    path: Path
+    files: dict[str, Path]
+    units: DisplayUnits
+    notes: tuple[Note, ...]
+
+    @property
+    def name(self) -> str:
+        return self.line.name or self.path.resolve().parent.name
+
+
+def load_project(path: Path | str, locate: Locate | None = None) -> Project:
+    """Read a project file, or the `project.toml` of a folder. `locate` overrides where its files are."""
+    path = Path(path)
+    if path.is_dir():
+        path /= "project.toml"
+    text, notes = read_text(path)
+    return parse_project(text, path, locate, notes)
+
+
+def parse_project(
+    text: str, path: Path, locate: Locate | None = None, notes: tuple[Note, ...] = ()
+) -> Project:
+    written = _read_toml(text, path)
+    files: dict[str, Path] = {}
+
+    def remember(name: str) -> Path:
+        portable = name.strip().replace("\\", "/")
+        return files.setdefault(portable, locate(portable) if locate else path.parent / portable)
+
+    try:
+        settings = Settings.model_validate(written, context={"locate": remember})
+    except ValidationError as error:
+        raise explain_invalid(error, text, path) from None
+    origin = {"path": path, "files": files, "units": _display_units(written), "notes": notes}
+    return Project.model_construct(settings.model_fields_set, **dict(settings), **origin)
+
+
+def _read_toml(text: str, path: Path) -> dict[str, Any]:
+    try:
+        written = tomllib.loads(re.sub(r"\r\n?", "\n", text))
+    except tomllib.TOMLDecodeError as error:
+        raise explain_syntax(error, text, path) from None
+    if not written:
+        raise InputError("the project file is empty", "`forecast init LISTING` writes one.", file=path)
+    version = written.get("format_version", FORMAT_VERSION)
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise InputError(
+            f"format {version} is newer than this program", "Upgrade corrosion-forecast.", file=path
+        )
+    return written
+
+
+def _display_units(written: dict[str, Any]) -> DisplayUnits:
+    sections = {name.lower(): section for name, section in written.items()}
+    line, growth = (
+        {key.lower(): v for key, v in sections.get(name, {}).items()} for name in ("line", "growth")
+    )
+    # Metric operators often give the diameter in inches, so the wall decides where there is one.
+    us = units.LENGTH.split(line.get("wall", line["diameter"]))[1].symbol in ("in", "mil", "ft")
+    return DisplayUnits(
+        length=units.LENGTH.unit("in" if us else "mm"),
+        distance=units.DISTANCE.unit("ft" if us else "m"),
+        pressure=units.PRESSURE.split(line["pressure"])[1],
+        rate=units.RATE.split(growth.get("rate", "0 mpy" if us else "0 mm/yr"))[1],
+    )

@@ -1,0 +1,7 @@
+"""`[matching]`: corrections to the links between runs."""
+
+from forecast.inputs.sections.base import Section
+
+
+class MatchingSection(Section):
+    pass

@@ -1,0 +1,7 @@
+"""`[reliability]`: distributions and targets."""
+
+from forecast.inputs.sections.base import Section
+
+
+class ReliabilitySection(Section):
+    pass

@@ -1,0 +1,1 @@
+"""Aligns repeat inspections and finds each defect's history."""

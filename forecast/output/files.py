@@ -1,0 +1,114 @@
+"""Writing results: whole or not at all, and with users' text kept as text."""
+
+import datetime as dt
+import json
+import math
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
+
+from forecast.errors import InputError
+
+# What a spreadsheet would run as a formula. A plain signed number is harmless.
+_FORMULA = r"^\s*[=+\-@]|^[\t\r]"
+_SIGNED_NUMBER = r"[-+]\d+(\.\d+)?"
+
+
+@contextmanager
+def staged(out: Path, *, outdated: Iterable[str] = (), inputs: Iterable[Path] = ()) -> Iterator[Path]:
+    """A scratch folder whose files replace those in `out` once all are written.
+
+    `outdated` names earlier results that must go even if nothing replaces them. `inputs` are never touched.
+    """
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        scratch = Path(tempfile.mkdtemp(prefix=".writing-", dir=out))
+    except OSError as error:
+        raise InputError(
+            f"cannot hold results ({error.strerror})", "Choose another --out.", file=out
+        ) from None
+    try:
+        (scratch / "new").mkdir()
+        yield scratch / "new"
+        _swap(scratch, out, outdated, {path.resolve() for path in inputs})
+    except OSError as error:
+        remedy = "Close any result that is open in another program, and check the free space."
+        raise InputError(f"the results could not be written ({error})", remedy, file=out) from None
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _swap(scratch: Path, out: Path, outdated: Iterable[str], inputs: set[Path]) -> None:
+    fresh = sorted(path.name for path in (scratch / "new").iterdir())
+    for name in fresh:
+        if (out / name).resolve() in inputs:
+            remedy = "Rename that input, or choose another --out."
+            raise InputError("is an input, and a result would overwrite it", remedy, file=out / name)
+    leaving = [out / name for name in sorted({*fresh, *outdated})]
+    moves = [
+        (path, scratch / path.name) for path in leaving if path.is_file() and path.resolve() not in inputs
+    ]
+    moves += [(scratch / "new" / name, out / name) for name in fresh]
+    done: list[tuple[Path, Path]] = []
+    try:
+        for source, target in moves:
+            source.replace(target)
+            done.append((source, target))
+    except BaseException:
+        for source, target in reversed(done):
+            target.replace(source)
+        raise
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """UTF-8, with ten significant digits. Text that looks like a formula gets a leading apostrophe."""
+    columns = {str(name): _csv_column(column) for name, column in table.items()}
+    with path.open("wb") as file:
+        file.write(",".join(columns).encode() + b"\n")
+        pyarrow.csv.write_csv(pa.table(columns), file, pyarrow.csv.WriteOptions(include_header=False))
+
+
+def _csv_column(column: pd.Series) -> pa.Array:
+    if pd.api.types.is_float_dtype(column):
+        return pa.array(_significant(column.to_numpy(dtype=float)), from_pandas=True)
+    if pd.api.types.is_datetime64_any_dtype(column):
+        return pa.array(column, from_pandas=True).cast(pa.date32())
+    if pd.api.types.is_numeric_dtype(column):
+        return pa.array(column, from_pandas=True)
+    text = column.astype("str")
+    risky = text.str.contains(_FORMULA, na=False)
+    if risky.any():
+        text = text.mask(risky & ~text.str.fullmatch(_SIGNED_NUMBER, na=False), "'" + text)
+    return pa.array(text.mask(text == ""), from_pandas=True)
+
+
+def _significant(values: np.ndarray) -> np.ndarray:
+    """Drops the noise of unit conversion, such as 8.737599999999999."""
+    with np.errstate(all="ignore"):
+        scale = 10.0 ** np.clip(9 - np.floor(np.log10(np.abs(values))), 0, 300)
+        return np.where(np.isfinite(values), np.round(values * scale) / scale, np.nan)
+
+
+def write_json(content: Mapping[str, Any], path: Path) -> None:
+    path.write_text(json.dumps(plain(content), indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
+
+
+def plain(value: Any) -> Any:
+    """`value` in JSON's own types. A number that is not finite becomes null."""
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return str(value) if isinstance(value, dt.date | Path) else value

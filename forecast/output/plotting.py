@@ -1,0 +1,48 @@
+"""One look for every figure."""
+
+import io
+from collections.abc import Callable
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+
+from forecast.output.document import Picture
+
+# Told apart with any kind of colour vision (Okabe and Ito).
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
+GREY, INK = "#8A94A0", "#1C2733"
+SERIES = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY)
+
+_STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "text.parse_math": False,  # a user's "$" stays a dollar sign
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "axes.prop_cycle": cycler(color=SERIES),
+    "grid.color": "#E6E9ED",
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+}
+
+
+def picture(draw: Callable[[Figure], object], caption: str, height_in: float = 3.4) -> Picture:
+    """Let `draw` fill a page-wide figure. It needs no display and no global figure state."""
+    with mpl.rc_context(_STYLE):
+        figure = Figure(figsize=(8.6, height_in), layout="constrained")
+        draw(figure)
+        png = io.BytesIO()
+        figure.savefig(png, format="png", dpi=130, metadata={"Software": None})
+    return Picture(png.getvalue(), caption)
+
+
+def plain_log_ticks(axis: Any) -> None:
+    """Label a logarithmic axis 0.1, 1, 10 or 1e-05: the default labels need the mathematics that is off."""
+    axis.set_major_formatter(lambda value, _: f"{value:g}")
+    axis.set_minor_formatter(lambda value, _: "")

@@ -1,0 +1,66 @@
+"""Numbers as a reader wants them: in the project's units, with sensible digits."""
+
+import math
+from dataclasses import dataclass
+
+from forecast.units import DisplayUnits, Unit
+
+_DECIMALS = {
+    "mm": 1, "in": 2, "m": 2, "ft": 1, "MPa": 2, "bar": 1, "psi": 0, "kPa": 0, "ksi": 3, "kgf/cm²": 1,
+    "mm/yr": 3, "µm/yr": 0, "mpy": 1, "in/yr": 4,
+}  # fmt: skip
+BLANK = "–"
+
+
+def decimals(unit: Unit) -> int:
+    return _DECIMALS.get(unit.symbol, 2)
+
+
+def number(value: float, places: int = 0) -> str:
+    return f"{value:,.{places}f}" if math.isfinite(value) else BLANK
+
+
+def percent(fraction: float, places: int = 0) -> str:
+    return f"{100 * fraction:.{places}f} %" if math.isfinite(fraction) else BLANK
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def clock(degrees: float) -> str:
+    if not math.isfinite(degrees):
+        return BLANK
+    hours, minutes = divmod(round(degrees * 2) % 720, 60)
+    return f"{hours or 12}:{minutes:02d}"
+
+
+@dataclass(frozen=True)
+class Shown:
+    """One kind of quantity in the reader's unit."""
+
+    unit: Unit
+
+    def label(self, name: str) -> str:
+        return f"{name} ({self.unit.symbol})"
+
+    def bare(self, value: float, extra_places: int = 0) -> str:
+        return number(value / self.unit.scale, decimals(self.unit) + extra_places)
+
+    def __call__(self, value: float, extra_places: int = 0) -> str:
+        return f"{self.bare(value, extra_places)} {self.unit.symbol}" if math.isfinite(value) else BLANK
+
+    def at_most(self, value: float) -> str:
+        """Rounded down, for a limit that the reader must stay under."""
+        step = self.unit.scale / 10 ** decimals(self.unit)
+        return self(math.floor(value / step + 1e-9) * step)
+
+
+class Show:
+    """`show.pressure(7.07)` is "1,025 psi" for a project written in psi."""
+
+    def __init__(self, units: DisplayUnits) -> None:
+        self.length = Shown(units.length)
+        self.distance = Shown(units.distance)
+        self.pressure = Shown(units.pressure)
+        self.rate = Shown(units.rate)

@@ -1,0 +1,1 @@
+"""Failure probability over time."""

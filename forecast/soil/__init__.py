@@ -1,0 +1,1 @@
+"""Pit growth from soil, coating and cathodic protection."""
