@@ -3,11 +3,13 @@
 Every string is text, never markup; the renderers escape it.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 Tone: TypeAlias = Literal["plain", "good", "warning", "danger"]
+_NUMBER = re.compile(r"–|[-+−<>≥≤ ]*[\d.,]+(e[-+]?\d+)?( ?%)?|")
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,10 @@ class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     caption: str = ""
+
+    @property
+    def numeric_columns(self) -> list[bool]:
+        return [all(map(_NUMBER.fullmatch, cells)) for _, *cells in zip(self.header, *self.rows, strict=True)]
 
 
 @dataclass(frozen=True)

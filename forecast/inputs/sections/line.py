@@ -1,11 +1,11 @@
 """`[line]`: the pipe and how it is operated."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from forecast.errors import InputError
-from forecast.inputs.sections.base import Choice, Date, Length, Pressure, Section
+from forecast.inputs.sections.base import Choice, Date, Length, Pressure, Section, choice
 from forecast.strength.steel import grade_strengths_mpa
 
 
@@ -31,8 +31,19 @@ class LineSection(Section):
             raise InputError("the steel is not given", 'Add grade = "X65", or both smys and smts.')
         return grade_strengths_mpa(self.grade)
 
+    @field_validator("safety_class", mode="before")
+    @classmethod
+    def _has_factors(cls, written: Any) -> Any:
+        if choice(written) == "very-high":
+            remedy = "Use low, normal or high here, and check that class's target under [reliability]."
+            raise InputError('RP-F101 (2004) has no factors for the class "very high"', remedy)
+        return written
+
     @model_validator(mode="after")
     def _is_a_pipe(self) -> Self:
+        if (self.smys_mpa is None) != (self.smts_mpa is None):
+            given, missing = ("smys", "smts") if self.smts_mpa is None else ("smts", "smys")
+            raise InputError(f"{given} is given without {missing}", "Give both, or only a grade.", key=given)
         smys_mpa, smts_mpa = self.strengths_mpa
         if smts_mpa < smys_mpa:
             raise InputError("smts is below smys", "Check whether the two are swapped.", key="smts")
