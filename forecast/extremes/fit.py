@@ -13,7 +13,14 @@ from forecast.extremes.gev import Gev
 from forecast.extremes.likelihood import GUMBEL, XI_RANGE, maximise
 
 Family: TypeAlias = Literal["gumbel", "frechet", "weibull"]
-FAMILY_NAMES = {"gev": "GEV", "gumbel": "Gumbel", "frechet": "Fréchet", "weibull": "Weibull"}
+FAMILY_NAMES = {
+    "gev": "GEV",
+    "gumbel": "Gumbel",
+    "frechet": "Fréchet",
+    "weibull": "Weibull",
+    "frechet_two_parameter": "two-parameter Fréchet",
+    "weibull_two_parameter": "two-parameter Weibull",
+}
 FEWEST_VALUES, FEWEST_DISTINCT = 5, 4
 SIGNIFICANCE = 0.05
 
@@ -51,7 +58,8 @@ def fit_gev(sample: ArrayLike) -> GevFit:
     values = _checked(sample)
     gev, gumbel = _fit(values, XI_RANGE), fit_gumbel(values)
     ratio = 2 * (gev.log_density(values).sum() - gumbel.log_density(values).sum())
-    p_value = float(chdtrc(1, max(ratio, 0)))
+    # Hosking's factor (Biometrika 71, 1984; second-hand) stops small samples rejecting Gumbel too often.
+    p_value = float(chdtrc(1, max(ratio, 0) * (1 - 2.8 / values.size)))
     return GevFit(float(gev.location), float(gev.scale), float(gev.xi), gumbel, p_value)
 
 

@@ -22,11 +22,11 @@ _COLLAPSED = np.log(1e-4)  # a scale this far below the start's has shrunk onto 
 def maximise(samples: Floats, xi_range: tuple[float, float] = XI_RANGE) -> tuple[Gev, Bools]:
     """Each row's fit with ξ held in `xi_range`, and whether it converged."""
     with np.errstate(all="ignore"):
-        start = l_moment_fit(samples, xi_range)
-        standard = (samples - np.c_[start.location]) / np.c_[start.scale]
-        theta, converged = _newton(standard, np.asarray(start.xi), xi_range)
-        location, log_scale, xi = theta.T
-        return Gev(start.location + start.scale * location, start.scale * np.exp(log_scale), xi), converged
+        fits, converged = _maximise_from(l_moment_fit(samples, xi_range), samples, xi_range)
+        if (again := ~converged).any():
+            start = _quartile_fit(samples[again], xi_range)
+            fits[:, again], converged[again] = _maximise_from(start, samples[again], xi_range)
+    return Gev(*fits), converged
 
 
 def l_moment_fit(samples: Floats, xi_range: tuple[float, float] = XI_RANGE) -> Gev:
@@ -40,6 +40,22 @@ def l_moment_fit(samples: Floats, xi_range: tuple[float, float] = XI_RANGE) -> G
     xi = np.clip(np.clip(-7.8590 * c - 2.9554 * c**2, -0.5, 0.5), *xi_range)
     scale = (2 * b1 - b0) / (gamma(1 - xi) * np.log(2) * exprel(xi * np.log(2)))
     return Gev(b0 - Gev(0.0, scale, xi).mean, scale, xi)
+
+
+def _quartile_fit(samples: Floats, xi_range: tuple[float, float]) -> Gev:
+    """A second start, for a tail so heavy that one value swamps the L-moments."""
+    xi = np.full(len(samples), min(1.0, xi_range[1]))
+    low, high = np.quantile(samples, [0.25, 0.75], axis=1)
+    unit = Gev(0.0, 1.0, xi)
+    scale = (high - low) / (unit.quantile(0.75) - unit.quantile(0.25))
+    return Gev(low - scale * unit.quantile(0.25), scale, xi)
+
+
+def _maximise_from(start: Gev, samples: Floats, xi_range: tuple[float, float]) -> tuple[Floats, Bools]:
+    standard = (samples - np.c_[start.location]) / np.c_[start.scale]
+    theta, converged = _newton(standard, np.asarray(start.xi), xi_range)
+    location, log_scale, xi = theta.T
+    return np.array([start.location + start.scale * location, start.scale * np.exp(log_scale), xi]), converged
 
 
 def _newton(samples: Floats, start_xi: Floats, xi_range: tuple[float, float]) -> tuple[Floats, Bools]:
