@@ -1,0 +1,1 @@
+"""Readers of soil tables and model files."""

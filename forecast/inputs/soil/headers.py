@@ -1,0 +1,129 @@
+"""Which column of a soil table holds what, and in which unit."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from forecast import units
+from forecast.inputs.soil.values import DIMENSIONS, PERCENT
+from forecast.units import Dimension, Unit
+
+
+@dataclass(frozen=True)
+class Spelling:
+    """`names` is a pattern for the header's words, run together, less its unit and any filler."""
+
+    names: str
+    dimension: Dimension | None = None
+    usual_unit: str = ""  # taken where the header has none; without one, the unit is required
+
+
+@dataclass(frozen=True)
+class Match:
+    header: str
+    unit: Unit | None
+    strange_unit: str = ""
+
+
+_PIT_SIZE = Dimension("a pit's size", "3 mm", units.LENGTH.units)
+_RESISTANCE = Dimension(
+    "a polarisation resistance",
+    "5000 ohm·cm²",
+    (Unit("ohm·m²", 1, "Ωm2"), Unit("ohm·cm²", 1e-4, "Ωcm2"), Unit("kohm·cm²", 0.1, "kΩcm2")),
+)
+_TAFEL = Dimension(
+    "a Tafel slope", "120 mV", (Unit("V", 1, "V/dec V/decade"), Unit("mV", 1e-3, "mV/dec mV/decade"))
+)
+_POTENTIAL = "(pipe(to)?|ps|cp)(potential)?|(corrosion)?potential|pp|psp"
+
+SOIL = {
+    "ph": Spelling("ph"),
+    "redox_mv": Spelling("(r[ea]dox|oxidationreduction)(potential)?|orp|eh", DIMENSIONS["redox_mv"], "mV"),
+    "resistivity_ohm_m": Spelling("(electrical)?resistivity", units.RESISTIVITY),
+    "chloride_ppm": Spelling("chlorides?(cl)?|cl", units.CONCENTRATION, "ppm"),
+    "bicarbonate_ppm": Spelling("bicarbonates?(hco3)?|hco3", units.CONCENTRATION, "ppm"),
+    "sulfate_ppm": Spelling("sul(f|ph)ates?(so42?)?|so42?", units.CONCENTRATION, "ppm"),
+    "potential_v": Spelling(f"(instant)?(off)?({_POTENTIAL})((instant)?off)?|instantoff", units.POTENTIAL),
+    "on_potential_v": Spelling(f"on({_POTENTIAL})|({_POTENTIAL})on", units.POTENTIAL),
+    "water_pct": Spelling("water|moisture|humidity", PERCENT, "%"),
+    "bulk_density_g_cm3": Spelling("(dry)?(bulk)?density", DIMENSIONS["bulk_density_g_cm3"], "g/cm³"),
+    "coating": Spelling("(pipe|external)?coating(score)?"),
+    "texture": Spelling("(usda)?(textur(e|al)(class)?|class)|usda|soil(type)?"),
+    "sand_pct": Spelling("sand", PERCENT, "%"),
+    "silt_pct": Spelling("silt", PERCENT, "%"),
+    "clay_pct": Spelling("clay", PERCENT, "%"),
+    "age_yr": Spelling("(pipe(line)?)?age|(exposure)?(time|years)|exposure", units.TIME, "yr"),
+    "installed": Spelling("(year|date)?(of)?install(ed|ation)?(year|date)?"),
+}
+PIT = {
+    "site": Spelling(
+        "(dig)?site(id|name|no|number)?|(field|sample|dig)?id|dig|sample|excavation|location|name"
+    ),
+    "depth_mm": Spelling("(deepest)?(pit|defect|corrosion)?depth|deepestpit|dmax", _PIT_SIZE),
+    "date": Spelling("(dig|excavation|sampl(e|ing)|inspection)?date|excavated"),
+}
+DIG = {
+    "length_mm": Spelling("(pit|defect)?(axial|longitudinal)?length", _PIT_SIZE),
+    "diameter_mm": Spelling("(pipe|out(side|er))?diameter|od", units.LENGTH),
+    "wall_mm": Spelling("wall(thickness)?|wt", units.LENGTH),
+    "grade": Spelling("(pipe|steel|material)?grade"),
+    "smts_mpa": Spelling("smts|uts", units.PRESSURE),
+    "pressure_mpa": Spelling("(operating)?pressure|ma?op", units.PRESSURE),
+    "safety_class": Spelling("safetyclass"),
+    "lpr_rate_mm_per_yr": Spelling("lpr(corrosion)?(rate)?", units.RATE),
+    "resistance_ohm_m2": Spelling("(linear)?polari[sz]ationresistance(rp)?|rp|lpr", _RESISTANCE),
+    "anodic_tafel_v": Spelling("anodictafel(slope|constant)?|tafelanodic|betaa|βa", _TAFEL),
+    "cathodic_tafel_v": Spelling("cathodictafel(slope|constant)?|tafelcathodic|betac|βc", _TAFEL),
+}
+SEGMENT = {
+    "from_m": Spelling(
+        "(from|start|begin)(distance|chainage)?|(distance|chainage)(from|start)", units.DISTANCE
+    ),
+    "to_m": Spelling("(to|end)(distance|chainage)?|(distance|chainage)(to|end)", units.DISTANCE),
+    "distance_m": Spelling("distance|chainage", units.DISTANCE),
+}
+
+_FILLER = re.compile(
+    "soil|content|concentration|dissolved|soluble|asreceived|measured|nominal|max(imum)?(?=.)|type|value"
+    "|(vs)?(cse|cucuso4)"
+)
+
+
+def match_header(header: str, spellings: Mapping[str, Spelling]) -> tuple[str, Match] | None:
+    """The field that a header names. A name with a known unit wins over one with a strange unit.
+
+    >>> name, match = match_header("As-Received Resistivity, Ohm-cm", SOIL)
+    >>> name, match.unit.symbol
+    ('resistivity_ohm_m', 'ohm·cm')
+    """
+    plain = re.sub(r"(?<=[a-z0-9])(vs)?(cse|cucuso4)$", "", _squash(header))
+    for name, spelling in spellings.items():
+        for written, unit in _unit_spellings(spelling.dimension):
+            rest = plain.removeprefix("%") if written == "%" == plain[:1] else plain.removesuffix(written)
+            if rest != plain and _names(rest, spelling):
+                return name, Match(header, unit)
+    stem, *bracketed = re.split(r"[(\[,]", header, maxsplit=1)
+    for text, strange in [(header, ""), *((stem, rest.strip(" )]")) for rest in bracketed)]:
+        for name, spelling in spellings.items():
+            if _names(_squash(text), spelling):
+                return name, Match(header, None, strange if spelling.dimension else "")
+    return None
+
+
+def _names(plain: str, spelling: Spelling) -> bool:
+    return any(re.fullmatch(spelling.names, text) for text in (plain, _FILLER.sub("", plain)))
+
+
+def _unit_spellings(dimension: Dimension | None) -> list[tuple[str, Unit]]:
+    spelt = [
+        (_squash(variant), unit)
+        for unit in (dimension.units if dimension else ())
+        for symbol in (unit.symbol, *unit.aliases.split())
+        for variant in (symbol, symbol.replace("/", "per"), symbol.replace("ohm", "ohms"))
+    ]
+    return sorted((pair for pair in spelt if pair[0]), key=lambda pair: -len(pair[0]))
+
+
+def _squash(text: str) -> str:
+    return re.sub(r"[^\w%]|_", "", unicodedata.normalize("NFKC", text).casefold().replace("μ", "u"))

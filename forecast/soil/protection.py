@@ -1,0 +1,55 @@
+"""The two models of cathodic protection in PHMSA report 330 (2009).
+
+`shift_v` is the new potential less the old, so more protection is a negative shift.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import exprel
+
+from forecast.arrays import Floats, Values
+
+VOLTS_PER_DECADE = 0.1
+DEFAULT_SPREAD = 0.5
+
+
+class RateFactor(NamedTuple):
+    """An uncertain factor F on a rate: E[F] and E[F²]."""
+
+    mean: Floats
+    mean_square: Floats
+
+
+def rate_factor_through_alpha(
+    shift_v: Values, alpha: Values, alpha_per_v: Values, pit_age_yr: Values
+) -> Floats:
+    """The default (Eq. 10): with α' = α + a1 · shift, the slope changes by (α'/α) (age − t0)^(α' − α).
+
+    It needs α' > 0. A project's soil gets the same effect, with the model's floor on α, from
+    `soil_growth(..., changes={"potential_v": ...})`.
+
+    >>> round(float(rate_factor_through_alpha(0.1, 0.78, 0.519, 40 - 2.88)), 1)
+    1.3
+    """
+    change = np.multiply(alpha_per_v, shift_v)
+    return (1 + change / alpha) * np.power(pit_age_yr, change)
+
+
+def rate_factor_tenfold(shift_v: Values, spread: float = DEFAULT_SPREAD) -> RateFactor:
+    """The rule of thumb (§3.3): F = 10^(n · shift / 100 mV), with n uniform between 1 ± spread.
+
+    The report asks for a distribution and gives none. This one is bounded, so that more protection
+    always lowers both moments. `spread` is from 0 to 1.
+
+    >>> round(float(rate_factor_tenfold(-0.1, spread=0).mean), 3)
+    0.1
+    """
+    if not 0 <= spread <= 1:
+        raise ValueError("the spread must be between 0 and 1")
+
+    def mean_of_exp(log_factor: Floats) -> Floats:
+        return np.exp((1 - spread) * log_factor) * exprel(2 * spread * log_factor)
+
+    log_factor = np.multiply(shift_v, np.log(10) / VOLTS_PER_DECADE)
+    return RateFactor(mean_of_exp(log_factor), mean_of_exp(2 * log_factor))
