@@ -1,15 +1,22 @@
 """The latest run's defects, each with the pipe around it and the load on it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from forecast.arrays import Bools, Columns, Floats, Ints
+from forecast.errors import InputError
+from forecast.inputs.conditions import Conditions
 from forecast.inputs.inspection import Inspection
+from forecast.inputs.listing.model import Listing
+from forecast.inputs.profiles import Profile, attach_profiles
 from forecast.inputs.project import Project
 from forecast.notes import Flag, Note
-from forecast.strength.factors import SafetyClass
+from forecast.strength.sizing import detailed_depth_std
+
+JOINT_LENGTH_M = 12.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +42,14 @@ class Defects(Columns):
     safety_class: Ints
     absolute_sizing: bool
     supplementary_material: bool
+    ids: NDArray[np.object_]
+    design_factor: Floats
+    axial_mpa: Floats  # longitudinal stress from outside loads, negative in compression
+    bending_mpa: Floats  # the size of the bending stress, which may act either way
+    cluster: Ints  # equal for a listed cluster and its listed members; else −1
+    stands_for_members: Bools  # a cluster whose members are listed too
+    profile: Ints  # its place in `profiles`, or −1
+    profiles: tuple[Profile, ...]
 
     def __len__(self) -> int:
         return len(self.distance_m)
@@ -48,28 +63,97 @@ class Defects(Columns):
 def place_defects(
     project: Project, inspection: Inspection
 ) -> tuple[Defects, tuple[Flag, ...], tuple[Note, ...]]:
-    line, table = project.line, inspection.listing.defects
-    count = len(table)
-    smys_mpa, smts_mpa = line.strengths_mpa
+    table = inspection.listing.defects
+    conditions = Conditions(project, table)
+    diameter_mm, wall_mm = conditions.diameter_mm(), table["wall_mm"].to_numpy()
+    fy_mpa, fu_mpa = conditions.strengths_mpa()
+    axial_mpa, bending_mpa = conditions.stresses_mpa(diameter_mm, wall_mm)
+    joint, joint_notes = _joints(inspection.listing)
+    cluster, stands_for_members = _clusters(table)
+    profile, profiles, profile_notes = attach_profiles(project, table)
     defects = Defects(
         distance_m=table["distance_m"].to_numpy(),
         depth_frac=table["depth_frac"].to_numpy(),
-        depth_std=inspection.sizing.depth_std(table["wall_mm"].to_numpy()),
+        depth_std=_depth_std(project, inspection),
         length_mm=table["length_mm"].to_numpy(),
         width_mm=table["width_mm"].to_numpy(),
         clock_deg=table["clock_deg"].to_numpy(),
         internal=(table["surface"] == "internal").to_numpy(),
         external=(table["surface"] == "external").to_numpy(),
         repaired=table["repaired"].to_numpy(),
-        joint=pd.factorize(table["joint"])[0],
-        diameter_mm=np.full(count, line.diameter_mm),
-        wall_mm=table["wall_mm"].to_numpy(),
-        fy_mpa=np.full(count, smys_mpa),
-        fu_mpa=np.full(count, smts_mpa),
-        maop_mpa=np.full(count, line.pressure_mpa),
-        head_mpa=np.zeros(count),
-        safety_class=np.full(count, SafetyClass[line.safety_class.upper()]),
+        joint=joint,
+        diameter_mm=diameter_mm,
+        wall_mm=wall_mm,
+        fy_mpa=fy_mpa,
+        fu_mpa=fu_mpa,
+        maop_mpa=conditions.maop_mpa(),
+        head_mpa=conditions.head_mpa(),
+        safety_class=conditions.safety_class(),
         absolute_sizing=inspection.sizing.absolute,
-        supplementary_material=line.supplementary_material,
+        supplementary_material=project.line.supplementary_material,
+        ids=table["id"].to_numpy(dtype=object),
+        design_factor=conditions.design_factor(),
+        axial_mpa=axial_mpa,
+        bending_mpa=bending_mpa,
+        cluster=cluster,
+        stands_for_members=stands_for_members,
+        profile=profile,
+        profiles=profiles,
     )
-    return defects, (), ()
+    notes = (*conditions.notes, *joint_notes, *profile_notes, *_tolerance_notes(inspection))
+    return defects, tuple(conditions.flags), notes
+
+
+def _depth_std(project: Project, inspection: Inspection) -> Floats:
+    stated, sizing, table = project.assessment, inspection.sizing, inspection.listing.defects
+    wall_mm, depth_frac = table["wall_mm"].to_numpy(), table["depth_frac"].to_numpy()
+    if stated.detailed_sizing is None:
+        return sizing.depth_std(wall_mm)
+    if not sizing.absolute:
+        problem = "Appendix C is for tools that measure absolute depths"
+        remedy = 'Give the latest run\'s tolerance as a length, like "0.5 mm", or remove this key.'
+        raise InputError(problem, remedy, file=project.path, key="[assessment] detailed_sizing")
+    wall_sizing = (
+        sizing if stated.wall_tolerance_mm is None else replace(sizing, tolerance=stated.wall_tolerance_mm)
+    )
+    reading_mm = wall_mm * (depth_frac if stated.detailed_sizing == "depth" else 1 - depth_frac)
+    return detailed_depth_std(wall_mm, reading_mm, sizing.reading_std, wall_sizing.reading_std)
+
+
+def _tolerance_notes(inspection: Inspection) -> list[Note]:
+    table, sizing = inspection.listing.defects, inspection.sizing
+    stated_frac = sizing.tolerance / table["wall_mm"] if sizing.absolute else sizing.tolerance
+    wider = table["tolerance_frac"][table["tolerance_frac"] > stated_frac + 1e-6]
+    if wider.empty:
+        return []
+    text = (
+        f"The listing gives a wider depth tolerance than the project for {len(wider):,} defects, up to "
+        f"{100 * wider.max():.0f} % of the wall. The project's is used; check which is right."
+    )
+    return [Note(text, warning=True)]
+
+
+def _joints(listing: Listing) -> tuple[Ints, list[Note]]:
+    """By the listing's joint numbers, else between its welds, else in standard lengths."""
+    table = listing.defects
+    joint, distance_m = pd.factorize(table["joint"])[0].astype(np.int64), table["distance_m"].to_numpy()
+    unnumbered = (table["joint"] == "").to_numpy()
+    if not unnumbered.any():
+        return joint, []
+    welds_m = np.sort(listing.welds["distance_m"].to_numpy(dtype=float))
+    lengths = np.floor(distance_m / JOINT_LENGTH_M).astype(np.int64)
+    between = np.searchsorted(welds_m, distance_m, side="right")
+    beyond = unnumbered & ((between == 0) | (between == len(welds_m)))
+    joint[unnumbered] = joint.max() + 1 + between[unnumbered]
+    joint[beyond] = joint.max() + 1 + (lengths - lengths.min())[beyond]
+    text = f"{beyond.sum():,} defects lie on no known joint, so joints of 12 m are assumed."
+    return pd.factorize(joint)[0].astype(np.int64), [Note(text)] if beyond.any() else []
+
+
+def _clusters(table: pd.DataFrame) -> tuple[Ints, Bools]:
+    cluster, has_members = np.full(len(table), -1), np.zeros(len(table), dtype=bool)
+    if (member := (table["cluster"] != "").to_numpy()).any():
+        cluster[member] = pd.Index(table["id"]).get_indexer(table["cluster"][member])
+        has_members[cluster[cluster >= 0]] = True
+        cluster[has_members] = np.flatnonzero(has_members)
+    return cluster, has_members

@@ -2,6 +2,9 @@
 
 import re
 
+import numpy as np
+
+from forecast.arrays import Bools, Floats
 from forecast.errors import InputError
 from forecast.units import PSI_MPA
 
@@ -28,3 +31,24 @@ def grade_strengths_mpa(grade: str) -> tuple[float, float]:
             f'unknown grade "{grade}"', f"Use one of {', '.join(GRADES)}, or give smys and smts."
         )
     return GRADES[name]
+
+
+# Wide enough for a rounded figure or the metric twin of a grade, and narrower than the step between grades.
+SAME_SMYS = 0.015
+
+
+def least_smts_mpa(smys_mpa: Floats) -> tuple[Floats, Bools]:
+    """The SMTS of the grade nearest to each SMYS, and whether there is such a grade.
+
+    Where there is none, it is that of the next grade down, and never less than the SMYS itself.
+
+    >>> least_smts_mpa(np.array([448.0, 430.0]))[0].round().tolist()
+    [531.0, 517.0]
+    """
+    smys, smts = np.array(sorted(GRADES.values())).T
+    distinct, position = np.unique(smys_mpa, return_inverse=True)
+    nearest = np.searchsorted((smys[1:] + smys[:-1]) / 2, distinct)
+    matched = np.abs(distinct / smys[nearest] - 1) <= SAME_SMYS
+    us_smys, us_smts = np.array(list(US_GRADES.values())).T
+    below = np.append(0.0, us_smts)[np.searchsorted(us_smys, distinct)]
+    return np.where(matched, smts[nearest], np.maximum(below, distinct))[position], matched[position]
