@@ -1,1 +1,33 @@
-"""Which corrosion defects to repair, and when to inspect again."""
+"""Which corrosion defects to repair, and when to inspect again.
+
+import forecast
+result = forecast.run("project.toml")
+result.defects
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from forecast.errors import AnalysisError, ForecastError, InputError
+
+if TYPE_CHECKING:
+    from forecast.inputs.project import load_project
+    from forecast.output.results import write_results
+    from forecast.pipeline.chain import run
+    from forecast.pipeline.result import Result
+
+__all__ = ["AnalysisError", "ForecastError", "InputError", "Result", "load_project", "run", "write_results"]
+
+# Loaded on first use, so that `forecast --help` starts at once.
+_HOMES = {
+    "load_project": "inputs.project",
+    "run": "pipeline.chain",
+    "Result": "pipeline.result",
+    "write_results": "output.results",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'forecast' has no attribute {name!r}")
+    return getattr(import_module(f"forecast.{_HOMES[name]}"), name)

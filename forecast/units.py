@@ -183,6 +183,9 @@ class DisplayUnits:
     rate: Unit = RATE.units[0]
 
 
+US_UNITS = DisplayUnits(LENGTH.unit("in"), DISTANCE.unit("ft"), PRESSURE.unit("psi"), RATE.unit("mpy"))
+
+
 def years_between(start: dt.date, end: dt.date) -> float:
     return (end - start).days / DAYS_PER_YEAR
 

@@ -1,5 +1,7 @@
 """The project file: TOML in, a validated `Project` out."""
 
+import dataclasses
+import hashlib
 import re
 import tomllib
 from collections.abc import Callable
@@ -79,6 +81,8 @@ class Project(Settings):
     """The settings, with where they came from. `files` maps each name as written to its place."""
 
     path: Path
+    sha256: str
+    written: dict[str, Any]
     files: dict[str, Path]
     units: DisplayUnits
     notes: tuple[Note, ...]
@@ -88,18 +92,21 @@ class Project(Settings):
         return self.line.name or self.path.resolve().parent.name
 
 
+def project_file(path: Path) -> Path:
+    return path / "project.toml" if path.is_dir() else path
+
+
 def load_project(path: Path | str, locate: Locate | None = None) -> Project:
     """Read a project file, or the `project.toml` of a folder. `locate` overrides where its files are."""
-    path = Path(path)
-    if path.is_dir():
-        path /= "project.toml"
+    path = project_file(Path(path))
     text, notes = read_text(path)
-    return parse_project(text, path, locate, notes)
+    project = parse_project(text, path, locate)
+    return project.model_copy(
+        update={"notes": notes, "sha256": hashlib.sha256(path.read_bytes()).hexdigest()}
+    )
 
 
-def parse_project(
-    text: str, path: Path, locate: Locate | None = None, notes: tuple[Note, ...] = ()
-) -> Project:
+def parse_project(text: str, path: Path, locate: Locate | None = None) -> Project:
     written = _read_toml(text, path)
     files: dict[str, Path] = {}
 
@@ -111,8 +118,16 @@ def parse_project(
         settings = Settings.model_validate(written, context={"locate": remember})
     except ValidationError as error:
         raise explain_invalid(error, text, path) from None
-    origin = {"path": path, "files": files, "units": _display_units(written), "notes": notes}
-    return Project.model_construct(settings.model_fields_set, **dict(settings), **origin)
+    return Project.model_construct(
+        settings.model_fields_set,
+        **dict(settings),
+        path=path,
+        sha256=hashlib.sha256(text.encode()).hexdigest(),
+        written=written,
+        files=files,
+        units=_display_units(written),
+        notes=(),
+    )
 
 
 def _read_toml(text: str, path: Path) -> dict[str, Any]:
@@ -137,9 +152,6 @@ def _display_units(written: dict[str, Any]) -> DisplayUnits:
     )
     # Metric operators often give the diameter in inches, so the wall decides where there is one.
     us = units.LENGTH.split(line.get("wall", line["diameter"]))[1].symbol in ("in", "mil", "ft")
-    return DisplayUnits(
-        length=units.LENGTH.unit("in" if us else "mm"),
-        distance=units.DISTANCE.unit("ft" if us else "m"),
-        pressure=units.PRESSURE.split(line["pressure"])[1],
-        rate=units.RATE.split(growth.get("rate", "0 mpy" if us else "0 mm/yr"))[1],
-    )
+    usual = units.US_UNITS if us else DisplayUnits()
+    rate = units.RATE.split(growth["rate"])[1] if "rate" in growth else usual.rate
+    return dataclasses.replace(usual, pressure=units.PRESSURE.split(line["pressure"])[1], rate=rate)

@@ -1,8 +1,6 @@
 """Writing results: whole or not at all, and with users' text kept as text."""
 
-import datetime as dt
 import json
-import math
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping
@@ -16,6 +14,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from forecast.errors import InputError
+from forecast.plain import plain
 
 # What a spreadsheet would run as a formula. A plain signed number is harmless.
 _FORMULA = r"^\s*[=+\-@]|^[\t\r]"
@@ -99,16 +98,3 @@ def _significant(values: np.ndarray) -> np.ndarray:
 
 def write_json(content: Mapping[str, Any], path: Path) -> None:
     path.write_text(json.dumps(plain(content), indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
-
-
-def plain(value: Any) -> Any:
-    """`value` in JSON's own types. A number that is not finite becomes null."""
-    if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, np.ndarray | np.generic):
-        return plain(value.tolist())
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    if isinstance(value, float) and not math.isfinite(value):
-        return None
-    return str(value) if isinstance(value, dt.date | Path) else value

@@ -1,13 +1,14 @@
 """Numbers as a reader wants them: in the project's units, with sensible digits."""
 
 import math
+import re
 from dataclasses import dataclass
 
-from forecast.units import DisplayUnits, Unit
+from forecast.units import FRACTION, DisplayUnits, Unit
 
 _DECIMALS = {
     "mm": 1, "in": 2, "m": 2, "ft": 1, "MPa": 2, "bar": 1, "psi": 0, "kPa": 0, "ksi": 3, "kgf/cm²": 1,
-    "mm/yr": 3, "µm/yr": 0, "mpy": 1, "in/yr": 4,
+    "mm/yr": 3, "µm/yr": 0, "mpy": 1, "in/yr": 4, "%": 1,
 }  # fmt: skip
 BLANK = "–"
 
@@ -22,6 +23,13 @@ def number(value: float, places: int = 0) -> str:
 
 def percent(fraction: float, places: int = 0) -> str:
     return f"{100 * fraction:.{places}f} %" if math.isfinite(fraction) else BLANK
+
+
+def years(value: float) -> str:
+    """Rounded down, like the dates, but never to the 0 that means "now"."""
+    if 0 < value < 0.01:
+        return "< 0.01"
+    return number(math.floor(value * 100 + 1e-6) / 100, 2) if math.isfinite(value) else BLANK
 
 
 def counted(count: int, noun: str) -> str:
@@ -64,3 +72,16 @@ class Show:
         self.distance = Shown(units.distance)
         self.pressure = Shown(units.pressure)
         self.rate = Shown(units.rate)
+
+    def by_name(self, name: str) -> tuple[str, Shown | None]:
+        """A result field such as `wall_mm` as a label, with the way to show the unit that its name ends in."""
+        endings = {
+            "_mm_per_yr": self.rate,
+            "_mm": self.length,
+            "_m": self.distance,
+            "_mpa": self.pressure,
+            "_frac": Shown(FRACTION.unit("%")),
+        }
+        ending = "" if "_per_m" in name else next(filter(name.endswith, endings), "")
+        words = name.removesuffix(ending).replace("_", " ")
+        return re.sub(r" (yr|years)$", " (years)", words[:1].upper() + words[1:]), endings.get(ending)

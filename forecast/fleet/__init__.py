@@ -1,0 +1,1 @@
+"""Many lines at once, on this machine or on a cluster."""

@@ -1,0 +1,118 @@
+"""Runs lines on a Dask cluster. Inputs and results travel as bytes, so no disk need be shared."""
+
+import datetime as dt
+import tempfile
+import threading
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from forecast.errors import InputError
+from forecast.fleet.jobs import COMPARED_FILES, Job, explain, run_job
+from forecast.inputs.project import load_project
+from forecast.output.files import staged
+from forecast.output.results import listed_files
+from forecast.pipeline.summary import versions
+
+CONNECT_TIMEOUT_S, WORKER_TIMEOUT_S = 10, 120
+# matplotlib's settings are global, so the threads of one worker take turns.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+@dataclass(frozen=True, repr=False)
+class Parcel:
+    project: str  # its folder's name and its own, which appear in the results
+    text: bytes
+    files: dict[str, bytes]
+    previous: dict[str, bytes]
+    as_of: dt.date | None
+    home: str  # the project's folder as the user knows it, for messages
+    versions: tuple[tuple[str, str], ...]
+
+
+def run_on_cluster(jobs: Sequence[Job], address: str) -> Iterator[tuple[Job, str | None]]:
+    """Each job with its problem, or None, as it ends. Dask reruns the work of a worker that dies."""
+    with _connect(address) as client:
+        from distributed import as_completed
+
+        futures = {client.submit(work, _pack(job), pure=False): job for job in jobs}
+        for future in as_completed(list(futures)):
+            job = futures.pop(future)
+            try:
+                problem = _deliver(job, future.result())
+            except Exception as error:
+                problem = explain(job, error)
+            yield job, problem
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        remedy = 'Install it from the checkout: pip install ".[cluster]".'
+        raise InputError("needs Dask", remedy, key="--scheduler") from None
+    remedy = "Check the address, and that its scheduler and workers are running."
+    try:
+        client = Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(f"no Dask scheduler answers at {address}", remedy, key="--scheduler") from None
+    try:
+        client.wait_for_workers(1, timeout=WORKER_TIMEOUT_S)
+    except TimeoutError:
+        client.close()
+        raise InputError(f"the cluster at {address} has no workers", remedy, key="--scheduler") from None
+    return client
+
+
+def _pack(job: Job) -> Parcel:
+    return Parcel(
+        project=f"{job.project.resolve().parent.name or 'line'}/{job.project.name}",
+        text=job.project.read_bytes(),
+        files={name: path.read_bytes() for name, path in load_project(job.project).files.items()},
+        previous={name: (job.previous / name).read_bytes() for name in COMPARED_FILES}
+        if job.previous
+        else {},
+        as_of=job.as_of,
+        home=str(job.project.parent),
+        versions=versions(),
+    )
+
+
+def work(parcel: Parcel) -> dict[str, bytes] | str:
+    """On a worker: the result files, or the reason why there are none."""
+    if parcel.versions[0] != versions()[0]:
+        return f"{parcel.home}: a worker has {' '.join(versions()[0])}. Install this version on every worker."
+    with _ONE_AT_A_TIME, tempfile.TemporaryDirectory() as scratch:
+        root = Path(scratch)
+        places = {name: root / f"file-{n}" / Path(name).name for n, name in enumerate(parcel.files)}
+        job = Job(
+            root / "line" / parcel.project,
+            root / "out",
+            parcel.as_of,
+            root / "old" if parcel.previous else None,
+        )
+        contents = {job.project: parcel.text} | {
+            places[name]: content for name, content in parcel.files.items()
+        }
+        for path, content in (
+            contents | {root / "old" / name: one for name, one in parcel.previous.items()}
+        ).items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+        problem = run_job(job, places.__getitem__)
+        if problem is None:
+            return {path.name: path.read_bytes() for path in job.out.iterdir()}
+        for name, path in {**places, job.project.name: job.project}.items():
+            problem = problem.replace(str(path), str(Path(parcel.home, name)))
+        return problem
+
+
+def _deliver(job: Job, outcome: dict[str, bytes] | str) -> str | None:
+    if isinstance(outcome, str):
+        return outcome
+    inputs = [job.project, *load_project(job.project).files.values()]
+    with staged(job.out, outdated=listed_files(job.out), inputs=inputs) as folder:
+        for name, content in outcome.items():
+            (folder / Path(name).name).write_bytes(content)
+    return None

@@ -1,0 +1,97 @@
+"""Page one, for a manager: the date, the reason, the digs and the warnings."""
+
+from collections.abc import Iterator
+
+from forecast.output.chapters.schedule import dig_table
+from forecast.output.document import Block, Bullets, Callout, Chapter, Heading, Paragraph, Table, Tile, Tiles
+from forecast.output.wording import Show, counted, years
+from forecast.pipeline.result import Result
+from forecast.planning.schedule import Schedule
+from forecast.planning.trade_off import milestones
+
+FIRST_DIGS = 5
+MOST_STEPS = 7
+SIMULATED = "This line is simulated. Its data describe no real pipeline."
+
+
+def answer_chapter(result: Result, show: Show) -> Chapter:
+    return Chapter("The answer", list(_blocks(result, show)))
+
+
+def _blocks(result: Result, show: Show) -> Iterator[Block]:
+    schedule = result.schedule
+    if result.project.line.simulated:
+        yield Callout(SIMULATED, "warning")
+    yield Tiles(list(_tiles(result)))
+    if urgent := urgent_sentence(schedule, show):
+        yield Callout(urgent, "danger")
+    if overdue := overdue_sentence(schedule):
+        yield Callout(overdue, "danger")
+    yield Callout(date_sentence(schedule, show))
+    yield Paragraph(
+        f"Acceptance: {result.assessment.acceptance.method}. Growth: {result.evidence.fit.description}."
+    )
+    yield from _longer_intervals(schedule)
+    if len(schedule.digs):
+        yield Heading(
+            "The first digs" if schedule.required_digs else "The first digs, unless inspected before"
+        )
+        yield dig_table(schedule.digs, show, FIRST_DIGS)
+    if warnings := [note.text for note in result.notes if note.warning]:
+        yield Heading("Warnings")
+        yield Bullets(warnings)
+
+
+def _tiles(result: Result) -> Iterator[Tile]:
+    schedule, defects = result.schedule, result.evidence.defects
+    pressing = schedule.inspection_overdue or schedule.interval_years < 1
+    after = f"{years(schedule.interval_years)} years after the run"
+    yield Tile("Reassess by", str(schedule.reassess_by), after, "danger" if pressing else "plain")
+    among = f"of {counted(len(defects), 'defect')}"
+    if repaired := int(defects.repaired.sum()):
+        among += f"; {repaired:,} already repaired"
+    unacceptable = schedule.unacceptable_now
+    yield Tile("Unacceptable now", f"{unacceptable:,}", among, "danger" if unacceptable else "good")
+    required = schedule.required_digs
+    options = f"and {len(schedule.digs) - required:,} that would buy time"
+    yield Tile("Required digs", f"{required:,}", options, "danger" if required else "good")
+    if plan := schedule.cheapest:
+        yield Tile("Cheapest safe plan", counted(plan.digs, "dig"), f"then inspect by {plan.reassess_by}")
+
+
+def urgent_sentence(schedule: Schedule, show: Show) -> str:
+    """What to do at once, and at what pressure; empty when nothing is urgent."""
+    parts = []
+    if schedule.unacceptable_now:
+        parts.append(f"Repair now: {counted(schedule.unacceptable_now, 'defect')} unacceptable at the run.")
+    if restriction := schedule.restriction:
+        limit = f"Until the urgent repairs, run at no more than {show.pressure.at_most(restriction.pressure_mpa)}."
+        parts += [restriction.sentence] if restriction.without_pressure else [limit, restriction.sentence]
+    return " ".join(parts)
+
+
+def overdue_sentence(schedule: Schedule) -> str:
+    late = ["the inspection"] if schedule.inspection_overdue else []
+    late += [counted(len(schedule.overdue_digs), "dig")] if len(schedule.overdue_digs) else []
+    return f"Overdue as of {schedule.as_of}: {' and '.join(late)}." if late else ""
+
+
+def date_sentence(schedule: Schedule, show: Show) -> str:
+    governing = schedule.governed_by
+    opening = "Once those are repaired, reassess" if schedule.unacceptable_now else "Reassess"
+    place = "" if governing.distance_m is None else f" It lies at {show.distance(governing.distance_m)}."
+    return f"{opening} by {schedule.reassess_by}. {governing.sentence}{place}"
+
+
+def _longer_intervals(schedule: Schedule) -> Iterator[Block]:
+    steps = milestones(schedule.trade_off).head(MOST_STEPS)
+    if len(steps) > 1:
+        yield Heading("What more digs would buy")
+        yield Table(
+            ["Digs in all", *(f"{digs:,}" for digs in steps["digs"])],
+            [
+                ["Interval (years)", *map(years, steps["interval_years"])],
+                ["Reassess by", *(str(day.date()) for day in steps["reassess_by"])],
+            ],
+            "Each dig is done by its own due date, and repairs every defect in it that would fall due.",
+        )

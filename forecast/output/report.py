@@ -1,0 +1,29 @@
+"""The periodic report: which chapters it has, and in what order."""
+
+from collections.abc import Iterator
+
+from forecast.output.chapters.answer import answer_chapter
+from forecast.output.chapters.changes import changes_chapter
+from forecast.output.chapters.crossings import crossings_chapter
+from forecast.output.chapters.record import data_chapter, methods_chapter
+from forecast.output.chapters.schedule import schedule_chapter
+from forecast.output.document import Chapter, Document
+from forecast.output.wording import Show
+from forecast.pipeline.result import Result
+
+
+def line_report(result: Result) -> Document:
+    subtitle = f"Corrosion forecast from the inspection of {result.evidence.latest.date}"
+    if result.schedule.as_of:
+        subtitle += f", as of {result.schedule.as_of}"
+    return Document(result.project.name, subtitle, list(_chapters(result, Show(result.project.units))))
+
+
+def _chapters(result: Result, show: Show) -> Iterator[Chapter]:
+    yield answer_chapter(result, show)
+    if result.changes:
+        yield changes_chapter(result.changes)
+    yield crossings_chapter(result, show)
+    yield schedule_chapter(result.schedule, show)
+    yield data_chapter(result)
+    yield methods_chapter(result, show)

@@ -1,0 +1,75 @@
+"""Every file that a run writes, all from the same result."""
+
+import json
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from forecast.output.calendar import write_calendar
+from forecast.output.chapters.answer import SIMULATED, date_sentence, overdue_sentence, urgent_sentence
+from forecast.output.files import staged, write_csv, write_json
+from forecast.output.html import render_html
+from forecast.output.pdf import write_pdf
+from forecast.output.report import line_report
+from forecast.output.wording import Show
+from forecast.output.workbook import write_workbook
+from forecast.pipeline.evidence import Progress, silent
+from forecast.pipeline.result import Result
+
+
+def write_results(result: Result, out: Path | str, progress: Progress = silent) -> None:
+    """Writes the tables, summary, reports, workbook and calendar into `out`, whole or not at all."""
+    out, project = Path(out), result.project
+    with staged(out, outdated=listed_files(out), inputs=[project.path, *project.files.values()]) as folder:
+        progress("Writing the tables")
+        for name, table in result.tables.items():
+            write_csv(table, folder / f"{name}.csv")
+        progress("Drawing the report")
+        report = line_report(result)
+        (folder / "report.html").write_text(render_html(report), encoding="utf-8")
+        write_pdf(report, folder / "report.pdf")
+        progress("Writing the workbook")
+        _write_schedule(result, folder)
+        files = sorted(path.name for path in folder.iterdir())
+        write_json(result.summary | {"files": files}, folder / "summary.json")
+
+
+def listed_files(out: Path) -> list[str]:
+    """The files of the results now in `out`, so that none is left to be read beside newer ones."""
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        listed = json.loads((out / "summary.json").read_text(encoding="utf-8"))["files"]
+        return [path.name for path in out.iterdir() if path.name in listed]
+    return []
+
+
+def _write_schedule(result: Result, folder: Path) -> None:
+    show, defects = Show(result.project.units), result.defects
+    sheets = {
+        "Digs": result.digs.drop(columns="site"),
+        "Trade-off": result.trade_off,
+        "Defects": defects.iloc[[*result.by_urgency, *defects.index[defects["repaired"]]]],
+    }
+    facts = list(_facts(result, show))
+    write_workbook(facts, sheets, show, result.evidence.latest.date, folder / "schedule.xlsx")
+    write_calendar(result.schedule, result.project.name, show, folder / "schedule.ics")
+
+
+def _facts(result: Result, show: Show) -> Iterator[tuple[str, Any]]:
+    schedule = result.schedule
+    yield "Line", result.project.name
+    if result.project.line.simulated:
+        yield "Warning", SIMULATED
+    yield "Reassess by", schedule.reassess_by
+    yield "Interval (years)", schedule.interval_years
+    yield "Why", date_sentence(schedule, show)
+    for sentence in filter(None, (urgent_sentence(schedule, show), overdue_sentence(schedule))):
+        yield "Urgent", sentence
+    yield "Latest inspection", schedule.run_date
+    yield "Defects", len(result.evidence.defects)
+    yield "Unacceptable now", schedule.unacceptable_now
+    yield "Required digs", schedule.required_digs
+    yield "Acceptance", result.assessment.acceptance.method
+    yield "Growth", result.evidence.fit.description
+    for note in sorted(result.notes, key=lambda note: not note.warning):
+        yield "Warning" if note.warning else "Note", note.text

@@ -1,0 +1,26 @@
+"""The one chain from a project to its result."""
+
+import datetime as dt
+from pathlib import Path
+
+from forecast.inputs.previous import read_previous
+from forecast.inputs.project import Project, load_project
+from forecast.pipeline.assessment import assess
+from forecast.pipeline.evidence import Progress, gather_evidence, silent
+from forecast.pipeline.result import Result
+
+
+def run(
+    project: Project | Path | str,
+    *,
+    as_of: dt.date | None = None,
+    previous: Path | str | None = None,
+    progress: Progress = silent,
+) -> Result:
+    """Assess a line. `as_of` marks what is overdue; `previous` is an earlier results folder to compare with."""
+    if not isinstance(project, Project):
+        project = load_project(project)
+    earlier = read_previous(Path(previous)) if previous else None
+    evidence = gather_evidence(project, progress)
+    assessment = assess(evidence, as_of, progress)
+    return Result(evidence, assessment, earlier)

@@ -1,0 +1,166 @@
+"""The slow half of the chain: read the runs, match them and fit the growth. What-ifs reuse it."""
+
+import hashlib
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import platformdirs
+
+from forecast.errors import InputError
+from forecast.growth.base import GrowthFit
+from forecast.growth.fixed import fixed_growth
+from forecast.inputs.defects import Defects, place_defects
+from forecast.inputs.inspection import Inspection, read_inspections
+from forecast.inputs.project import Project
+from forecast.notes import Flag, Note
+from forecast.planning.repairs import mark_repaired
+
+if TYPE_CHECKING:
+    from forecast.matching.match import Matching
+
+Progress = Callable[[str], None]
+_FROM_REPEAT_RUNS = ("pit-to-pit", "bayesian")
+
+
+def silent(step: str) -> None:
+    """A `Progress` that tells nobody."""
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What is known about a line. `defects` and `fit` speak of the latest run."""
+
+    project: Project
+    input_hashes: dict[str, str]
+    inspections: tuple[Inspection, ...]
+    defects: Defects
+    matching: "Matching | None"
+    soil: GrowthFit | None
+    fit: GrowthFit
+    flags: tuple[Flag, ...]
+    notes: tuple[Note, ...]
+
+    @property
+    def latest(self) -> Inspection:
+        return self.inspections[-1]
+
+
+def gather_evidence(project: Project, progress: Progress = silent) -> Evidence:
+    model, model_notes = choose_model(project)
+    progress("Reading the listings")
+    inspections = read_inspections(project)
+    latest = inspections[-1]
+    defects, flags, placing_notes = place_defects(project, latest)
+    defects, repair_notes = mark_repaired(project, latest, defects)
+    matching = _match(project, inspections, progress)
+    progress(f"Fitting the growth ({model})")
+    soil = _soil(project, latest, defects) if project.soil and model in ("soil", "bayesian") else None
+    fit = _fit(model, project, inspections, defects, matching, soil)
+    return Evidence(
+        project=project,
+        input_hashes=hash_inputs(project),
+        inspections=inspections,
+        defects=defects,
+        matching=matching,
+        soil=soil,
+        fit=fit,
+        flags=(*latest.listing.flags, *flags, *(matching.flags if matching else ()), *fit.flags),
+        notes=(
+            *project.notes,
+            *_listing_notes(inspections),
+            *placing_notes,
+            *repair_notes,
+            *(matching.notes if matching else ()),
+            *model_notes,
+            *fit.notes,
+        ),
+    )
+
+
+def choose_model(project: Project) -> tuple[str, tuple[Note, ...]]:
+    """The model that the project names, or else the best that its data allow."""
+    named, repeated = project.growth.model, len(project.runs) > 1
+    if named in _FROM_REPEAT_RUNS and not repeated:
+        remedy = "Add the earlier [[run]], or choose another model."
+        raise InputError(f'"{named}" needs two runs or more', remedy, file=project.path, key="[growth] model")
+    if named == "soil" and not project.soil:
+        remedy = "Add a [soil] section, or choose another model."
+        raise InputError('"soil" needs soil data', remedy, file=project.path, key="[growth] model")
+    if named:
+        return named, ()
+    model = "bayesian" if repeated else "soil" if project.soil else "fixed"
+    text = f'No growth model is named, so "{model}" is used: the best that the data allow.'
+    if model != "fixed" and project.growth.rate_mm_per_yr is not None:
+        return model, (
+            Note(f'{text} To apply the stated rate to every defect, write model = "fixed".', True),
+        )
+    return model, (Note(text),)
+
+
+def hash_inputs(project: Project) -> dict[str, str]:
+    """SHA-256 of the project file and of every file that it names."""
+    hashes = {project.path.name: project.sha256}
+    for name, path in project.files.items():
+        try:
+            with path.open("rb") as file:
+                hashes[name] = hashlib.file_digest(file, "sha256").hexdigest()
+        except OSError as error:
+            remedy = f"Check its name in {project.path.name}; paths are relative to that file."
+            raise InputError(f"cannot be read ({error.strerror})", remedy, file=path) from None
+    return hashes
+
+
+def cache_folder() -> Path:
+    """Where fits are kept. They are found by content, so the folder can be shared or deleted."""
+    return Path(os.environ.get("FORECAST_CACHE") or platformdirs.user_cache_dir("corrosion-forecast"))
+
+
+def _listing_notes(inspections: tuple[Inspection, ...]) -> list[Note]:
+    """An earlier run's warnings stay off page one, since none of its defects is assessed."""
+    if len(inspections) == 1:
+        return list(inspections[0].listing.notes)
+    return [
+        Note(f"Run of {inspection.date}: {note.text}", note.warning and inspection is inspections[-1])
+        for inspection in inspections
+        for note in inspection.listing.notes
+    ]
+
+
+# A run at a fixed rate needs none of the libraries behind the imports below.
+
+
+def _match(project: Project, inspections: tuple[Inspection, ...], progress: Progress) -> "Matching | None":
+    if len(inspections) == 1:
+        return None
+    from forecast.matching.match import match_runs
+
+    progress("Matching the runs")
+    return match_runs(project, inspections)
+
+
+def _soil(project: Project, latest: Inspection, defects: Defects) -> GrowthFit:
+    from forecast.growth.soil import soil_growth
+
+    return soil_growth(project, defects, latest.date)
+
+
+def _fit(
+    model: str,
+    project: Project,
+    inspections: tuple[Inspection, ...],
+    defects: Defects,
+    matching: "Matching | None",
+    soil: GrowthFit | None,
+) -> GrowthFit:
+    if matching and model == "bayesian":
+        from forecast.growth.bayesian.fit import bayesian_growth
+
+        return bayesian_growth(project, inspections, defects, matching, soil, cache_folder())
+    if matching and model == "pit-to-pit":
+        from forecast.growth.pit_to_pit import pit_to_pit_growth
+
+        return pit_to_pit_growth(project, inspections, defects, matching)
+    return soil or fixed_growth(project.growth, defects)
