@@ -11,7 +11,7 @@ import numpy as np
 
 
 def plain(value: Any) -> Any:
-    """A number that is not finite becomes None. A file goes by its name, so results do not depend on the folder."""
+    """A number that is not finite becomes None. A file loses its folder, which must not affect results."""
     if dataclasses.is_dataclass(value):
         return {field.name: plain(getattr(value, field.name)) for field in dataclasses.fields(value)}
     if isinstance(value, Mapping):

@@ -68,10 +68,8 @@ def _say_answer(result: "Result") -> None:
 
     schedule, show = result.schedule, Show(result.project.units)
     defects = counted(len(result.evidence.defects), "defect")
-    say(
-        f"{result.project.name}: {defects} at {schedule.run_date}, {schedule.unacceptable_now:,} unacceptable",
-        "bold",
-    )
+    found = f"{defects} at {schedule.run_date}, {schedule.unacceptable_now:,} unacceptable"
+    say(f"{result.project.name}: {found}", "bold")
     if result.project.line.simulated:
         say(answer.SIMULATED, "yellow")
     for sentence in filter(None, (answer.urgent_sentence(schedule, show), answer.overdue_sentence(schedule))):

@@ -74,7 +74,7 @@ class Show:
         self.rate = Shown(units.rate)
 
     def by_name(self, name: str) -> tuple[str, Shown | None]:
-        """A result field such as `wall_mm` as a label, with the way to show the unit that its name ends in."""
+        """A result field such as `wall_mm` as a label, with the way to show its unit."""
         endings = {
             "_mm_per_yr": self.rate,
             "_mm": self.length,

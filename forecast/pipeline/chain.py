@@ -17,7 +17,7 @@ def run(
     previous: Path | str | None = None,
     progress: Progress = silent,
 ) -> Result:
-    """Assess a line. `as_of` marks what is overdue; `previous` is an earlier results folder to compare with."""
+    """Assess a line. `as_of` marks what is overdue; `previous` is earlier results to compare with."""
     if not isinstance(project, Project):
         project = load_project(project)
     earlier = read_previous(Path(previous)) if previous else None

@@ -65,7 +65,7 @@ def urgent_sentence(schedule: Schedule, show: Show) -> str:
     if schedule.unacceptable_now:
         parts.append(f"Repair now: {counted(schedule.unacceptable_now, 'defect')} unacceptable at the run.")
     if restriction := schedule.restriction:
-        limit = f"Until the urgent repairs, run at no more than {show.pressure.at_most(restriction.pressure_mpa)}."
+        limit = f"Until repair, run at {show.pressure.at_most(restriction.pressure_mpa)} or less."
         parts += [restriction.sentence] if restriction.without_pressure else [limit, restriction.sentence]
     return " ".join(parts)
 

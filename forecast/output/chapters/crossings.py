@@ -171,7 +171,7 @@ def _along_picture(result: Result, show: Show) -> Picture:
         bottom.xaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
         figure.legend(*top.get_legend_handles_labels(), loc="outside upper center", ncols=3, markerscale=1.6)
 
-    caption = f"Depth and remaining life along the line. A life beyond {horizon_yr:g} years is drawn at {horizon_yr:g}."
+    caption = f"Depth and remaining life along the line. Lives are cut off at {horizon_yr:g} years."
     return picture(draw, caption + _sampled(thinned(result.by_urgency), result.by_urgency), height_in=4.4)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from forecast.inputs.inspection import Inspection
 from forecast.output.document import Block, Bullets, Chapter, Facts, Heading, Paragraph, Table
-from forecast.output.wording import BLANK, Show, counted, percent
+from forecast.output.wording import BLANK, Show, percent
 from forecast.pipeline.result import Result
 
 _SETTINGS = {
@@ -37,7 +37,7 @@ def _listing(inspection: Inspection) -> Iterator[Block]:
     left_out = listing.left_out["reason"].value_counts()
     yield Heading(f"Run of {inspection.date}: {source}")
     yield Paragraph(
-        f"Of {counted(len(listing.defects) + len(listing.left_out), 'row')}, {len(listing.defects):,} are corrosion."
+        f"Rows: {len(listing.defects):,} of corrosion and {len(listing.left_out):,} left out."
         + "".join(f" {count:,}: {reason}." for reason, count in left_out.head(20).items())
     )
     columns = [
