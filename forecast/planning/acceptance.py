@@ -1,71 +1,119 @@
 """Each defect against its acceptance line, now and as it grows."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from forecast.arrays import Floats, Values, chunks
-from forecast.growth.base import Growth, depth_after
+from forecast.arrays import Floats, Ints
+from forecast.growth.base import Growth
 from forecast.inputs.defects import Defects
 from forecast.inputs.project import Project
 from forecast.notes import Flag, Note
-from forecast.planning.crossing import STEP_YR, first_crossing
-from forecast.strength import part_a
-from forecast.strength.capacity import DEPTH_LIMIT
+from forecast.planning import remarks
+from forecast.planning.colonies import Block
+from forecast.planning.combinations import Combinations
+from forecast.planning.crossing import Timeline
+from forecast.planning.singles import LIMITS, Singles
+from forecast.planning.verdicts import Verdicts, worst_members
+
+_HALVINGS = 40
 
 
 @dataclass(frozen=True, eq=False)
 class Acceptance:
-    """One entry per defect. The first three ignore the defect's own repair."""
+    """One entry per defect. A repaired defect is assessed by itself, as if it were not repaired."""
 
     allowable_mpa: Floats  # on the day of the run, as a local differential pressure
     years_to_limit: Floats  # 0 if unacceptable already; infinite beyond the horizon
-    limit: NDArray[np.object_]  # which limit it crosses: "pressure", "depth", ...; "" beyond the horizon
-    combination: NDArray[
-        np.object_
-    ]  # the interacting defects behind the result, named; "" if it stands alone
-    # The combination's size on the day of the run, or the defect's own.
+    limit: NDArray[np.object_]  # "pressure", "depth" or "longitudinal stress"; "" beyond the horizon
+    combination: NDArray[np.object_]  # the governing combination, by its members' ids; "" if there is none
+    # The governing combination's size on the day of the run, or the defect's own.
     combined_depth_frac: Floats
     combined_depth_std: Floats
     combined_length_mm: Floats
     method: str  # in words, with its edition
+    today: Combinations  # behind `allowable_mpa`
+    failing: Combinations  # behind `years_to_limit`
+    facts: Mapping[str, Any]  # plain values, for summary.json
     flags: tuple[Flag, ...] = ()
     notes: tuple[Note, ...] = ()
 
+    def members(self, position: int) -> Ints:
+        """The positions of a defect's governing combination, or just its own."""
+        for combinations in (self.failing, self.today):
+            if len(members := combinations.members(position)):
+                return members
+        return np.array([position])
+
 
 def check_acceptance(project: Project, defects: Defects, growth: Growth) -> Acceptance:
-    years = np.empty(len(defects))
-    for part in chunks(len(defects)):
-        some, growing = defects.take(part), growth.take(part)
-        years[part] = first_crossing(
-            lambda t, d=some, g=growing: _allowable_mpa(project, d, g, t) >= d.pressure_mpa,  # type: ignore[misc]
-            len(some),
-            project.assessment.horizon_yr,
-        )
-    then = np.where(years > 0, np.minimum(years, project.assessment.horizon_yr) + STEP_YR, 0)
-    depth, _ = depth_after(defects.depth_frac, defects.depth_std, defects.wall_mm, growth, then)
+    """A defect's governing combination is the one that fails first, or failing that, its weakest today."""
+    singles, timeline = Singles.of(project, defects, growth), Timeline(project.assessment.horizon_yr)
+    verdicts = Verdicts(singles, timeline)
+    if project.assessment.interaction:
+        for block in Block.along(singles, timeline.horizon_yr):
+            verdicts.combine(block)
+    verdicts.lend_to_clusters()
+    today, failing = verdicts.combinations()
+    flags = remarks.flags(verdicts)
     return Acceptance(
-        allowable_mpa=_allowable_mpa(project, defects, growth, 0.0),
-        years_to_limit=years,
-        limit=np.select([np.isinf(years), depth > DEPTH_LIMIT], ["", "depth"], "pressure").astype(object),
-        combination=np.full(len(defects), "", dtype=object),
-        combined_depth_frac=defects.depth_frac,
-        combined_depth_std=defects.depth_std,
-        combined_length_mm=defects.length_mm,
-        method="DNV-RP-F101, October 2004, Part A",
+        allowable_mpa=verdicts.allowable_mpa,
+        years_to_limit=timeline.years_to_limit(verdicts.step),
+        limit=LIMITS[verdicts.limit],
+        combination=failing.or_else(today).names(defects.ids),
+        combined_depth_frac=verdicts.size[0],
+        combined_depth_std=verdicts.size[1],
+        combined_length_mm=verdicts.size[2],
+        method=singles.method.title,
+        today=today,
+        failing=failing,
+        facts=remarks.facts(project, singles.method),
+        flags=flags,
+        notes=remarks.notes(project, verdicts, flags),
     )
 
 
-def _allowable_mpa(project: Project, defects: Defects, growth: Growth, years: Values) -> Floats:
-    depth, std = depth_after(defects.depth_frac, defects.depth_std, defects.wall_mm, growth, years)
-    length_mm = defects.length_mm + project.growth.length_rate_mm_per_yr * years
-    factors = part_a.Factors.of(
-        defects.safety_class,
-        std,
-        absolute=defects.absolute_sizing,
-        supplementary=defects.supplementary_material,
-    )
-    return part_a.allowable_pressure_mpa(
-        defects.diameter_mm, defects.wall_mm, defects.fu_mpa, depth, length_mm, factors
-    )
+def tolerated_mpa(project: Project, defects: Defects, growth: Growth, years: float) -> Floats:
+    """The local differential pressure up to which each defect is acceptable after `years`; 0 if none is.
+
+    It is what the verdict uses, so it includes interaction, the depth limit and any allowance.
+    """
+    singles = Singles.of(project, defects, growth)
+    pressure_mpa = singles.pressure_mpa(years)
+    if project.assessment.interaction:
+        for block in Block.along(singles, max(years, project.assessment.horizon_yr)):
+            combined_mpa = block.weakest(singles.method, years).value
+            pressure_mpa[block.rows] = np.minimum(pressure_mpa[block.rows], combined_mpa)
+    cluster, member = worst_members(defects, pressure_mpa)
+    pressure_mpa[cluster] = pressure_mpa[member]
+    return pressure_mpa
+
+
+def acceptance_line(
+    project: Project,
+    defects: Defects,
+    growth: Growth,
+    position: int,
+    years: float,
+    pressure_mpa: float,
+    lengths_mm: Floats,
+) -> Floats:
+    """The deepest acceptable d/t after `years`, for a single defect of each length; NaN where there is none.
+
+    The pipe, loads and uncertainty are those of the defect at `position`. The pressure is the local one.
+    """
+    lengths_mm = np.asarray(lengths_mm, dtype=float)
+    alike = Singles.of(project, defects, growth).take(np.full(len(lengths_mm), position))
+    size = alike.size(years)._replace(length_mm=lengths_mm)
+
+    def acceptable(depth_frac: Floats) -> NDArray[np.bool_]:
+        tolerated = alike.box_mpa(size._replace(depth_frac=depth_frac))
+        return (tolerated >= pressure_mpa) & (tolerated > 0)
+
+    depth_frac = np.zeros(len(lengths_mm))
+    for stride in 0.5 ** np.arange(1, _HALVINGS + 1):
+        depth_frac += stride * acceptable(depth_frac + stride)
+    return np.where(acceptable(depth_frac), depth_frac, np.nan)

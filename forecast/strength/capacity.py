@@ -21,3 +21,11 @@ def remaining_strength(depth_frac: Values, q: Values) -> Floats:
 def intact_pressure_mpa(diameter_mm: Values, wall_mm: Values, fu_mpa: Values) -> Floats:
     """2 t fu / (D − t): the failure pressure of pipe with no defect."""
     return 2 * np.multiply(wall_mm, fu_mpa) / (diameter_mm - wall_mm)
+
+
+def best_estimate_mpa(
+    diameter_mm: Values, wall_mm: Values, fu_mpa: Values, depth_frac: Values, length_mm: Values
+) -> Floats:
+    """The mean burst pressure, 1.05 · 2 t fu / (D − t) · R(d/t), with no safety factor."""
+    strength = remaining_strength(depth_frac, length_factor(length_mm, diameter_mm, wall_mm))
+    return 1.05 * intact_pressure_mpa(diameter_mm, wall_mm, fu_mpa) * strength

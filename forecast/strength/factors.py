@@ -49,3 +49,18 @@ def epsilon_d(depth_std: Values) -> Floats:
     """εd, the number of standard deviations added to the measured depth."""
     a = np.minimum(depth_std, CALIBRATED_STD)
     return (a > 0.04) * (a * (37.5 - 104.2 * a) - 1.33) + 0.0
+
+
+def xi(safety_class: int | Ints) -> Floats:
+    """ξ, the usage factor for longitudinal stress (Table 3-10)."""
+    return np.array([0.90, 0.85, 0.80])[safety_class]
+
+
+def gamma_mc(safety_class: int | Ints, *, supplementary: bool = False) -> Floats:
+    """γmc, the factor on the model for circumferential corrosion (Tables 3-9 and 3-12)."""
+    return np.array([0.85, 0.80, 0.75] if supplementary else [0.81, 0.76, 0.71])[safety_class]
+
+
+def eta(safety_class: int | Ints, *, supplementary: bool = False) -> Floats:
+    """η, the factor on longitudinal stress in circumferential corrosion (Tables 3-9 and 3-12)."""
+    return np.array([1.00, 0.90, 0.80] if supplementary else [0.96, 0.87, 0.77])[safety_class]

@@ -1,0 +1,156 @@
+"""Each defect by itself as it grows: as a box, or by its profile where it has one."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from forecast.arrays import Bools, Floats, Index, Ints, Values
+from forecast.growth.base import EitherGrowth, Growth, LinearGrowth, depth_after
+from forecast.inputs.defects import Defects
+from forecast.inputs.project import Project
+from forecast.planning import longitudinal
+from forecast.planning.methods import Method, Pipe
+from forecast.strength import b31g
+from forecast.strength.complex_shape import DepthAnalysis, EffectiveArea, effective_area, progressive_depth
+
+LIMITS = np.array(["", "pressure", "depth", "longitudinal stress"], dtype=object)
+NO_LIMIT, PRESSURE, DEPTH, STRESS = range(len(LIMITS))
+
+
+class Size(NamedTuple):
+    depth_frac: Floats
+    depth_std: Floats
+    length_mm: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Singles:
+    """Defects with their growth and method. `years` is one time for all, or one per defect."""
+
+    method: Method
+    defects: Defects
+    growth: Growth
+    length_rate_mm_per_yr: float
+    circumferential_frac: float
+
+    @classmethod
+    def of(cls, project: Project, defects: Defects, growth: Growth) -> "Singles":
+        stated = project.growth.length_rate_mm_per_yr, project.conditions.circumferential_frac
+        return cls(Method.of(project, defects), *_as_profiled(defects, growth), *stated)
+
+    def __len__(self) -> int:
+        return len(self.defects)
+
+    def take(self, index: Index) -> "Singles":
+        return replace(self, defects=self.defects.take(index), growth=self.growth.take(index))
+
+    def by(self, method: Method) -> "Singles":
+        return replace(self, method=method)
+
+    @cached_property
+    def pipe(self) -> Pipe:
+        return Pipe.of(self.defects)
+
+    def size(self, years: Values) -> Size:
+        defects, rate = self.defects, self.length_rate_mm_per_yr
+        depth, std = depth_after(defects.depth_frac, defects.depth_std, defects.wall_mm, self.growth, years)
+        return Size(depth, std, defects.length_mm + rate * years if rate else defects.length_mm)
+
+    def pressure_mpa(self, years: Values) -> Floats:
+        size = self.size(years)
+        pressure_mpa = self._unloaded_mpa(size)
+        return np.minimum(pressure_mpa, self.load_limit_mpa(size)) if self._loaded else pressure_mpa
+
+    def box_mpa(self, size: Size) -> Floats:
+        """For the greatest depth over the whole length, whatever the profile."""
+        return np.minimum(self.method.pressure_mpa(self.pipe, *size), self.load_limit_mpa(size))
+
+    def acceptable(self, years: Values) -> Bools:
+        return self.pipe.holds(self.pressure_mpa(years))
+
+    def limit(self, size: Size) -> Ints:
+        """Which of LIMITS binds at that size."""
+        binding = np.full(len(self), PRESSURE)
+        if self._loaded:
+            binding[self.load_limit_mpa(size) < self._unloaded_mpa(size)] = STRESS
+        return np.where(self.method.too_deep(size.depth_frac, size.depth_std), DEPTH, binding)
+
+    def load_limit_mpa(self, size: Size) -> Floats:
+        """The RP has no equation for a profile under load, so this is always for the box."""
+        method, defects = self.method, self.defects
+        if not self._loaded:
+            return np.full(len(self), np.inf)
+        depth = method.assessed_depth(size.depth_frac, size.depth_std)
+        limit_mpa = longitudinal.compression_limit_mpa(
+            method, defects, depth, method.pressure_mpa(self.pipe, *size)
+        )
+        groove_mpa = np.minimum(*longitudinal.circumferential_limits_mpa(defects, depth))
+        return np.where(self.circumferential, np.minimum(limit_mpa, groove_mpa), limit_mpa)
+
+    @cached_property
+    def circumferential(self) -> Bools:
+        """Where §4.4 applies. Only Part A has it."""
+        return longitudinal.is_circumferential(self.defects, self.circumferential_frac) & (
+            self.method.name == "dnv-a"
+        )
+
+    def analyse_profile(self, row: int, size: Size) -> DepthAnalysis | EffectiveArea:
+        """The profile, sunk and stretched to the defect's size."""
+        method, pipe, std = self.method, self.pipe.take(slice(row, row + 1)), size.depth_std[row]
+        profile = self.defects.profiles[self.defects.profile[row]]
+        diameter_mm, wall_mm = pipe.diameter_mm.item(), pipe.wall_mm.item()
+        station_mm = profile.station_mm * size.length_mm[row] / profile.station_mm[-1]
+        deepened_mm = float(
+            method.assessed_depth(size.depth_frac[row], std) * wall_mm - profile.depth_mm.max()
+        )
+        if method.is_b31g:
+            flow_mpa = b31g.flow_stress_mpa(pipe.fy_mpa, modified=method.name == "modified-b31g").item()
+            return effective_area(diameter_mm, wall_mm, flow_mpa, station_mm, profile.depth_mm + deepened_mm)
+
+        def equation(wall_mm: Values, depth_frac: Values, length_mm: Values, share: Values) -> Floats:
+            thinned = replace(pipe, wall_mm=np.asarray(wall_mm))
+            return method.as_reported.pressure_mpa(thinned, depth_frac, std * share, length_mm)
+
+        return progressive_depth(diameter_mm, wall_mm, station_mm, profile.depth_mm, equation, deepened_mm)
+
+    def _unloaded_mpa(self, size: Size) -> Floats:
+        pressure_mpa = self.method.pressure_mpa(self.pipe, *size)
+        for row in self._profiled:
+            if not self.method.too_deep(size.depth_frac[row], size.depth_std[row]):
+                found = self.analyse_profile(row, size)
+                pressure_mpa[row] = (
+                    found.burst_mpa * self.defects.design_factor[row]
+                    if isinstance(found, EffectiveArea)
+                    else found.pressure_mpa
+                )
+        return pressure_mpa
+
+    @cached_property
+    def _profiled(self) -> list[int]:
+        return np.flatnonzero(self.defects.profile >= 0).tolist()
+
+    @cached_property
+    def _loaded(self) -> bool:
+        return not self.method.is_b31g and bool(longitudinal.is_loaded(self.defects).any())
+
+
+def _as_profiled(defects: Defects, growth: Growth) -> tuple[Defects, Growth]:
+    """A profile is the better measurement: its depth, length, tolerance and rate replace the listing's."""
+    if not defects.profiles:
+        return defects, growth
+    depth_frac, depth_std, length_mm = (
+        np.array(one) for one in (defects.depth_frac, defects.depth_std, defects.length_mm)
+    )
+    rate, rate_std = np.full((2, len(defects)), np.nan)
+    for row in np.flatnonzero(defects.profile >= 0):
+        profile, wall_mm = defects.profiles[defects.profile[row]], defects.wall_mm[row]
+        depth_frac[row], length_mm[row] = profile.depth_mm.max() / wall_mm, profile.station_mm[-1]
+        if profile.sizing:
+            depth_std[row] = profile.sizing.depth_std(wall_mm)
+        if profile.rate_mm_per_yr is not None:
+            rate[row], rate_std[row] = profile.rate_mm_per_yr, profile.rate_std_mm_per_yr
+    if (own := ~np.isnan(rate)).any():
+        growth = EitherGrowth(own, LinearGrowth(rate, rate_std), growth)
+    return replace(defects, depth_frac=depth_frac, depth_std=depth_std, length_mm=length_mm), growth
