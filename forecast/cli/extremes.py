@@ -1,2 +1,73 @@
-def extremes() -> None:
-    raise NotImplementedError
+"""`forecast extremes`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from forecast.cli.terminal import Out, progress, say
+
+if TYPE_CHECKING:
+    from forecast.pipeline.extremes import Extremes
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
+
+
+def extremes(
+    file: Annotated[Path, typer.Argument(help="A table of maxima, or an inspection listing.")],
+    out: Out,
+    column: Annotated[
+        str | None, _option("NAME", "The column of maxima. Without it: a listing's deepest defect per joint.")
+    ] = None,
+    sheet: Annotated[str | None, _option("NAME", "The sheet of a workbook.")] = None,
+    unit: Annotated[
+        str | None, _option("SYMBOL", "The column's unit, if its header has none: mm, mil, %.")
+    ] = None,
+    inspected: Annotated[
+        str | None, _option("SIZE", 'Length or area of all the blocks together: "120 m".')
+    ] = None,
+    total: Annotated[str | None, _option("SIZE", 'Length or area of the whole line: "12 km".')] = None,
+    exceed: Annotated[
+        str | None, _option("DEPTH", 'Give the chance of a pit beyond "6 mm" or "80 %".')
+    ] = None,
+    wall: Annotated[str | None, _option("LENGTH", 'Wall thickness: "9.5 mm".')] = None,
+    age: Annotated[
+        str | None, _option("TIME", 'Age of the pits, for the time to first failure: "30 yr".')
+    ] = None,
+    exponent: Annotated[
+        float | None, _option("NUMBER", "Depth grows as age to this power; 1 if left out.")
+    ] = None,
+    resamples: Annotated[int, typer.Option(min=199, max=20_000, help="Bootstrap resamples.")] = 999,
+    seed: Annotated[int, typer.Option(min=0, help="Seed of the bootstrap.")] = 0,
+) -> None:
+    """Fit the deepest pits, and extrapolate to the whole line."""
+    with progress() as step:
+        from forecast.inputs.extremes_options import Options
+        from forecast.output.extremes_report import write_extremes
+        from forecast.pipeline.extremes import analyse_extremes
+
+        step("Fitting")
+        options = Options(unit, inspected, total, exceed, wall, age, exponent)
+        result = analyse_extremes(file, column, sheet=sheet, options=options, resamples=resamples, seed=seed)
+        step("Writing the report")
+        write_extremes(result, out)
+    _summarise(result)
+    say(f"Report: {out / 'report.html'}")
+
+
+def _summarise(result: "Extremes") -> None:
+    from forecast.output import extremes_wording as words
+
+    parameters = result.families.candidates["gev"].parameters
+    say(f"GEV fit to {result.maxima.values.size:,} maxima, with 95 % intervals:")
+    for name, value in parameters.items():
+        say(f"  {name:<9}{words.with_span(value)}")
+    say(f"  {words.SIGN.replace('ξ', 'xi')}.")
+    say(f"Family: {words.family_reason(result.families.fit)}", "bold")
+    for tile in words.headlines(result):
+        say(f"{tile.label}: {tile.value} ({tile.detail})")
+    for note in result.notes:
+        if note.warning:
+            say(f"Warning: {note.text}", "yellow")

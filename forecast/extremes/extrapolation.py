@@ -61,7 +61,7 @@ class FirstFailure:
 
 @dataclass(frozen=True)
 class Answer(Estimate):
-    """The figure to plan on, the fit that it comes from, and what each fit says."""
+    """The headline figure, the fit that it comes from, and what each fit says."""
 
     basis: str
     gev: Estimate

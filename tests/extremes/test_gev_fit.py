@@ -170,7 +170,7 @@ def test_more_line_less_wall_or_faster_growth_never_delays_the_failure(xi, block
 
 
 @pytest.mark.parametrize(("size", "basis"), [(20, "gumbel"), (300, "gev")])
-def test_a_bounded_tail_is_planned_on_only_when_the_data_prove_it(size, basis):
+def test_a_bounded_tail_is_relied_on_only_when_the_data_prove_it(size, basis):
     families = fit_families(draw(-0.3, size), resamples=49)
     level = answer(families, size, lambda gev: gev.return_level(1000))
     assert level.gumbel.estimate > level.gev.estimate
