@@ -8,6 +8,7 @@ import pandas as pd
 from forecast.inputs.defects import place_defects
 from forecast.inputs.inspection import Inspection
 from forecast.inputs.listing.model import Listing
+from tests.builders import steady
 
 _UNKNOWN = (
     "width_mm", "clock_deg", "joint_length_m", "weld_offset_m", "smys_mpa", "diameter_mm", "elevation_m",
@@ -34,3 +35,19 @@ def inspect(project, depth_frac, welds_m=(), **columns):
 
 def corrode(project, depth_frac, **columns):
     return place_defects(project, inspect(project, depth_frac, **columns))[0]
+
+
+def scattered(project, seed, count=None, over_m=1.5):
+    """A few random defects, near enough to overlap and interact, and their growth."""
+    random = np.random.default_rng(seed)
+    count = count or random.integers(2, 10)
+    defects = corrode(
+        project,
+        random.uniform(0.02, 0.5, count),
+        distance_m=random.uniform(0, over_m, count),
+        length_mm=random.uniform(10, 250, count),
+        width_mm=random.uniform(10, 150, count),
+        clock_deg=np.where(random.random(count) < 0.1, np.nan, random.normal(0, 70, count) % 360),
+        surface=random.choice(["external", "internal", "unknown"], count, p=[0.7, 0.2, 0.1]),
+    )
+    return defects, steady(count, random.uniform(0, 0.4, count), random.uniform(0, 0.1, count))

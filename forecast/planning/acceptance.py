@@ -13,11 +13,11 @@ from forecast.inputs.defects import Defects
 from forecast.inputs.project import Project
 from forecast.notes import Flag, Note
 from forecast.planning import remarks
-from forecast.planning.colonies import Block
+from forecast.planning.colonies import Block, least_pressure_mpa, with_members
 from forecast.planning.combinations import Combinations
 from forecast.planning.crossing import Timeline
 from forecast.planning.singles import LIMITS, Singles
-from forecast.planning.verdicts import Verdicts, worst_members
+from forecast.planning.verdicts import Verdicts
 
 _HALVINGS = 40
 
@@ -82,14 +82,9 @@ def tolerated_mpa(project: Project, defects: Defects, growth: Growth, years: flo
     It is what the verdict uses, so it includes interaction, the depth limit and any allowance.
     """
     singles = Singles.of(project, defects, growth)
-    pressure_mpa = singles.pressure_mpa(years)
     if project.assessment.interaction:
-        for block in Block.along(singles, max(years, project.assessment.horizon_yr)):
-            combined_mpa = block.weakest(singles.method, years).value
-            pressure_mpa[block.rows] = np.minimum(pressure_mpa[block.rows], combined_mpa)
-    cluster, member = worst_members(defects, pressure_mpa)
-    pressure_mpa[cluster] = pressure_mpa[member]
-    return pressure_mpa
+        return least_pressure_mpa(singles, years, project.assessment.horizon_yr)
+    return with_members(defects, singles.pressure_mpa(years))
 
 
 def acceptance_line(

@@ -12,7 +12,7 @@ from forecast.planning.methods import Method
 from forecast.planning.singles import Singles
 from forecast.strength.interaction import Combined, Corrosion, Worst, combine, worst_combinations
 from forecast.strength.projection import Colonies, Layout, find_colonies
-from forecast.strength.ranges import highest_within, lowest_covering, top_bit
+from forecast.strength.ranges import highest_within, lowest_covering, top_bit, which_lowest
 
 _BLOCK = 1 << 14
 
@@ -113,6 +113,35 @@ class Block:
         mean_mm, variance_mm2 = self.singles.growth.take(members).after(years)
         wall_mm = defects.wall_mm[members]
         return defects.depth_frac[members] + mean_mm / wall_mm, np.sqrt(variance_mm2) / wall_mm
+
+
+def least_pressure_mpa(singles: Singles, years: float, horizon_yr: float) -> Floats:
+    """Each defect's pressure after `years`, alone or in its weakest combination."""
+    pressure_mpa = singles.pressure_mpa(years)
+    for block in Block.along(singles, max(years, horizon_yr)):
+        combined_mpa = block.weakest(singles.method, years).value
+        pressure_mpa[block.rows] = np.minimum(pressure_mpa[block.rows], combined_mpa)
+    return with_members(singles.defects, pressure_mpa)
+
+
+def with_members(defects: Defects, pressure_mpa: Floats) -> Floats:
+    """Lowers each cluster's pressure, in place, to that of its weakest member."""
+    cluster, member = worst_members(defects, pressure_mpa)
+    pressure_mpa[cluster] = pressure_mpa[member]
+    return pressure_mpa
+
+
+def worst_members(defects: Defects, values: Floats) -> tuple[Ints, Ints]:
+    """The clusters with an unrepaired member of lower value than their own, and the lowest of those."""
+    clusters = np.flatnonzero(defects.stands_for_members)
+    members = np.flatnonzero((defects.cluster >= 0) & ~defects.stands_for_members & ~defects.repaired)
+    labels = defects.cluster[members]
+    lowest = which_lowest(values[members], labels, labels, defects.cluster.max(initial=-1) + 1)[
+        defects.cluster[clusters]
+    ]
+    clusters, members = clusters[lowest >= 0], members[lowest[lowest >= 0]]
+    lower = values[members] < values[clusters]
+    return clusters[lower], members[lower]
 
 
 def rank(pressure_mpa: Floats) -> Floats:

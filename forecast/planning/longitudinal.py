@@ -47,11 +47,17 @@ def compression_limit_mpa(
     return np.where(matters, usage * loaded_mpa, np.inf)
 
 
+def circumferential_factors(defects: Defects) -> tuple[Floats, Floats]:
+    """γmc and η."""
+    supplementary = defects.supplementary_material
+    gamma_mc = factors.gamma_mc(defects.safety_class, supplementary=supplementary)
+    return gamma_mc, factors.eta(defects.safety_class, supplementary=supplementary)
+
+
 def circumferential_limits_mpa(defects: Defects, depth_frac: Floats) -> tuple[Floats, Floats]:
     """§4.4: pcorr,circ, and the pressure at which the ligament reaches its stress limit."""
     size, safety_class = (defects.diameter_mm, defects.wall_mm), defects.safety_class
-    gamma_mc = factors.gamma_mc(safety_class, supplementary=defects.supplementary_material)
-    eta = factors.eta(safety_class, supplementary=defects.supplementary_material)
+    gamma_mc, eta = circumferential_factors(defects)
     load = loaded_width_mm(defects), compressive_stress_mpa(defects)
     return (
         longitudinal.circumferential_pressure_mpa(

@@ -70,6 +70,9 @@ class Method:
             stated.method, stated.allowance_stds, defects.absolute_sizing, defects.supplementary_material
         )
 
+    def named(self, name: MethodName) -> "Method":
+        return replace(self, name=name)
+
     @property
     def as_reported(self) -> "Method":
         """The method as its standard prints it, with no allowance."""

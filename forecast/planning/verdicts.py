@@ -3,12 +3,11 @@
 import numpy as np
 
 from forecast.arrays import Floats, Ints, chunks
-from forecast.inputs.defects import Defects
-from forecast.planning.colonies import Block, rank
+from forecast.planning.colonies import Block, rank, worst_members
 from forecast.planning.combinations import Combinations
 from forecast.planning.crossing import Timeline
 from forecast.planning.singles import DEPTH, NO_LIMIT, PRESSURE, Singles
-from forecast.strength.ranges import bounds, which_lowest
+from forecast.strength.ranges import bounds
 
 # A combination must be this much weaker to count, so that rounding never names one.
 _WEAKER = 1 - 1e-7
@@ -92,16 +91,3 @@ class Verdicts:
         self._pool.append(rows)
         self._colony_sizes.append(np.ones_like(rows))
         return np.where(span[1, rows] > span[0, rows], span[:, rows], [places, places + 1])
-
-
-def worst_members(defects: Defects, values: Floats) -> tuple[Ints, Ints]:
-    """The clusters with an unrepaired member of lower value than their own, and the lowest of those."""
-    clusters = np.flatnonzero(defects.stands_for_members)
-    members = np.flatnonzero((defects.cluster >= 0) & ~defects.stands_for_members & ~defects.repaired)
-    labels = defects.cluster[members]
-    lowest = which_lowest(values[members], labels, labels, defects.cluster.max(initial=-1) + 1)[
-        defects.cluster[clusters]
-    ]
-    clusters, members = clusters[lowest >= 0], members[lowest[lowest >= 0]]
-    lower = values[members] < values[clusters]
-    return clusters[lower], members[lower]
