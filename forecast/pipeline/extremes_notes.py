@@ -25,7 +25,7 @@ def _tail(maxima: Maxima, families: Families) -> Iterator[Note]:
     fit, xi = families.fit, families.candidates["gev"].parameters["xi"]
     if fit.xi < 0:
         end = _with_interval(
-            families.gev.estimate(lambda gev: gev.upper_end), maxima.unit and maxima.unit.symbol
+            families.gev.estimate(lambda gev: gev.upper_end), maxima.unit.symbol if maxima.unit else None
         )
         yield Note(
             f"The GEV's tail is bounded: it allows no value above {end}. That end is a fitted number, not a "
