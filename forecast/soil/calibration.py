@@ -9,9 +9,6 @@ from forecast.soil.texture import ALL_SOILS, CLASSES
 from forecast.soil.variables import INPUTS, Pits
 
 FEWEST_IN_CLASS = 20
-# A linear k falls through zero, and its lowest tenth is where it is furthest below the measured pits.
-# A log-linear k stays positive, and its floor only stops mild extremes of several inputs from compounding.
-_K_FLOOR_PERCENTILE = {"published": 10, "log": 0}
 _LOWEST_K, _LOWEST_ALPHA = 1e-6, 0.1
 
 
@@ -33,11 +30,11 @@ def observed_ranges(pits: Pits) -> dict[str, tuple[float, float]]:
     return {name: (float(sample.min()), float(sample.max())) for name, sample in samples.items()}
 
 
-def calibrated(law: Law, pits: Pits) -> Law:
+def calibrated(law: Law, pits: Pits, k_floor_percentile: float = 0) -> Law:
     """The same coefficients, with the floors, scatter and ranges of these pits."""
     law = law.model_copy(update={"ranges": observed_ranges(pits)})
     k, alpha = law.k_alpha(pits.soils.values)
-    k_floor = max(float(np.percentile(k, _K_FLOOR_PERCENTILE[law.form])), _LOWEST_K)
+    k_floor = max(float(np.percentile(k, k_floor_percentile)), _LOWEST_K)
     law = law.model_copy(update={"k_floor": k_floor, "alpha_floor": max(float(alpha.min()), _LOWEST_ALPHA)})
     # About zero rather than about their mean, so that a bias widens the interval.
     return law.model_copy(update={"scatter": float(np.sqrt(np.mean(log_residuals(law, pits) ** 2)))})

@@ -13,6 +13,7 @@ from forecast.soil.texture import ALL_SOILS, CLASSES
 from forecast.soil.variables import ALPHA_INPUTS, INPUTS, K_INPUTS
 
 FORMAT_VERSION = 1
+WIDEST_SCATTER = 5
 Form: TypeAlias = Literal["published", "log"]
 
 
@@ -24,28 +25,31 @@ class Regression(Stored):
 class Law(Stored):
     """One set of coefficients (PHMSA report 330, Eq. 8 to 10). It gives the median depth.
 
-    In the published form k and α are linear in the inputs. In the log form ln k and α are linear in the
-    inputs, each held within its range, or in the logarithms of those named in `logarithmic`.
+    In the published form k and α are linear in the inputs. In the log form ln k and α are, with each input
+    held within its `limits`, and those named in `logarithmic` entering by their logarithms.
     """
 
     form: Form
     k: Regression
     alpha: Regression
     t0_yr: NonNegativeFloat
+    limits: dict[str, tuple[float, float]] = Field(default_factory=dict)
     logarithmic: tuple[str, ...] = ()
     k_floor: PositiveFloat
     alpha_floor: PositiveFloat
-    scatter: NonNegativeFloat = Field(le=5)  # standard deviation of ln(observed / predicted)
+    scatter: NonNegativeFloat = Field(le=WIDEST_SCATTER)  # standard deviation of ln(observed / predicted)
     ranges: dict[str, tuple[float, float]]  # of the fitted data: each input, and age_yr
 
     @model_validator(mode="after")
     def _uses_known_inputs(self) -> Self:
         if strays := (self.k.slopes.keys() - {*K_INPUTS}) | (self.alpha.slopes.keys() - {*ALPHA_INPUTS}):
             raise ValueError(f"{min(strays)} is not an input of its regression")
-        if lacking := {*self.inputs, *self.logarithmic, "age_yr"} - self.ranges.keys():
+        if lacking := {*self.inputs, "age_yr"} - self.ranges.keys():
             raise ValueError(f"{min(lacking)} has no range")
-        if any(self.form != "log" or self.ranges[name][0] <= 0 for name in self.logarithmic):
-            raise ValueError("a logarithmic input needs the log form and a positive range")
+        if unused := self.limits.keys() - self.slopes.keys():
+            raise ValueError(f"{min(unused)} has limits but no slope")
+        if any(name not in self.limits or min(self.limits[name]) <= 0 for name in self.logarithmic):
+            raise ValueError("a logarithmic input needs positive limits")
         return self
 
     @property
@@ -62,8 +66,11 @@ class Law(Stored):
 
     def term(self, name: str, value: Values) -> Floats:
         """What one input adds to its regression."""
-        held = np.clip(value, *self.ranges[name]) if self.form == "log" else np.asarray(value)
-        return self.slopes[name] * (np.log(held) if name in self.logarithmic else held)
+        return self.slopes[name] * self.regressor(name, value)
+
+    def regressor(self, name: str, value: Values) -> Floats:
+        held = np.clip(value, *self.limits.get(name, (-np.inf, np.inf)))
+        return np.log(held) if name in self.logarithmic else held
 
     def sum_of_terms(self, regression: Regression, values: Mapping[str, Values]) -> Floats:
         terms = (self.term(name, values[name]) for name in regression.slopes)

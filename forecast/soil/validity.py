@@ -32,6 +32,7 @@ def check_validity(model: SoilModel, soils: Soils, age_yr: Floats, seed: int) ->
     count, values = len(soils), {**soils.values, "age_yr": age_yr}
     k, alpha, k_used, alpha_used, t0_yr = np.empty((5, count))
     drawn = {name: np.zeros(count, dtype=bool) for name in INPUTS}
+    held = np.zeros(count, dtype=bool)
     outside = {name: np.zeros(count, dtype=bool) for name in values}
     for batch in draw_batches(model, soils, seed, CHUNK):
         rows, law = batch.rows, batch.law
@@ -40,6 +41,9 @@ def check_validity(model: SoilModel, soils: Soils, age_yr: Floats, seed: int) ->
         t0_yr[rows] = law.t0_yr
         for name in law.inputs:
             drawn[name][rows] = np.isnan(values[name][rows])
+        for name, limits in law.limits.items():
+            excess = values[name][rows] - np.clip(values[name][rows], *limits)
+            held[rows] |= law.slopes[name] * excess > 0
         for name in law.ranges.keys() & values.keys():
             low, high = law.ranges[name]
             outside[name][rows] = (values[name][rows] < low - 1e-9) | (values[name][rows] > high + 1e-9)
@@ -48,6 +52,7 @@ def check_validity(model: SoilModel, soils: Soils, age_yr: Floats, seed: int) ->
         Flag("low_k", "k is below the model's floor, which is used instead", (k > 0) & (k < k_used)),
         Flag("low_alpha", "α is below the model's floor, which is used instead", alpha < alpha_used),
         Flag("young_pipe", "The pipe is less than a year past t0", age_yr < t0_yr + YOUNGEST_PIT_YR),
+        Flag("input_held", "An input is more aggressive than the limit at which the model holds it", held),
         *(_outside(name, rows) for name, rows in outside.items()),
         Flag(
             "texture_not_fitted",

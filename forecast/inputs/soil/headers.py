@@ -71,6 +71,7 @@ DIG = {
     "smts_mpa": Spelling("smts|uts", units.PRESSURE),
     "pressure_mpa": Spelling("(operating)?pressure|ma?op", units.PRESSURE),
     "safety_class": Spelling("safetyclass"),
+    "tolerance_mm": Spelling("(depth|gauge)?tolerance", _PIT_SIZE),
     "lpr_rate_mm_per_yr": Spelling("lpr(corrosion)?(rate)?", units.RATE),
     "resistance_ohm_m2": Spelling("(linear)?polari[sz]ationresistance(rp)?|rp|lpr", _RESISTANCE),
     "anodic_tafel_v": Spelling("anodictafel(slope|constant)?|tafelanodic|betaa|βa", _TAFEL),

@@ -30,16 +30,13 @@ class Excavations:
 
 def read_pits(path: Path, coating_scores: Mapping[str, float], sheet: str | None = None) -> Excavations:
     table = SoilTable(path, sheet, PIT)
-    for given, what in ((has_age(table), "age_yr"), ("depth_mm" in table, "depth_mm")):
+    has_age = "age_yr" in table or ("installed" in table and "date" in table)
+    for given, what in ((has_age, "age_yr"), ("depth_mm" in table, "depth_mm")):
         if not given:
             raise table.error(
                 f"has no {what} column", "A fit needs each excavation's deepest pit and its age."
             )
     return excavations(table, coating_scores)
-
-
-def has_age(table: SoilTable) -> bool:
-    return "age_yr" in table or ("installed" in table and "date" in table)
 
 
 def excavations(table: SoilTable, coating_scores: Mapping[str, float]) -> Excavations:

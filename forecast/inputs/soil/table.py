@@ -60,7 +60,8 @@ class SoilTable:
         used = {match.header for match in self._matches.values()}
         unused = [" ".join(header.split()) for header in self.table.headers if header not in used]
         text = f"{self.table.path.name}: these columns are not used: {'; '.join(unused)}."
-        left_out = [Note(text, warning=any(map(_LIKE_AN_INPUT.search, unused)))] if unused else []
+        overlooked = any(map(_LIKE_AN_INPUT.search, unused)) or not any(name in self for name in INPUTS)
+        left_out = [Note(text, warning=overlooked)] if unused else []
         return tuple(dict.fromkeys([*self.table.notes, *self._notes, *left_out]))
 
     def error(self, problem: str, remedy: str, field: str = "") -> InputError:
@@ -167,8 +168,8 @@ class SoilTable:
         off, on = self._input("potential_v"), self._input("potential_v", "on_potential_v")
         if count := int((np.isnan(off) & ~np.isnan(on)).sum()):
             self.note(
-                f"the on potential is used in {count:,} of the rows, for want of an off potential. It includes "
-                "the voltage drop in the soil, so it overstates the protection.",
+                f"the on potential is used in {count:,} of the rows, for want of an off potential. It "
+                "includes the voltage drop in the soil, so it overstates the protection.",
                 warning=True,
             )
         return np.where(np.isnan(off), on, off)
