@@ -6,10 +6,14 @@ from forecast.output.chapters.answer import answer_chapter
 from forecast.output.chapters.changes import changes_chapter
 from forecast.output.chapters.crossings import crossings_chapter
 from forecast.output.chapters.record import data_chapter, methods_chapter
+from forecast.output.chapters.scenarios import scenarios_chapter
 from forecast.output.chapters.schedule import schedule_chapter
+from forecast.output.chapters.strength import strength_chapter
 from forecast.output.document import Chapter, Document
 from forecast.output.wording import Show
 from forecast.pipeline.result import Result
+
+GOVERNING_DEFECTS = 6
 
 
 def line_report(result: Result) -> Document:
@@ -25,5 +29,17 @@ def _chapters(result: Result, show: Show) -> Iterator[Chapter]:
         yield changes_chapter(result.changes)
     yield crossings_chapter(result, show)
     yield schedule_chapter(result.schedule, show)
+    if result.study:
+        yield scenarios_chapter(result.study, show)
+    yield from _evidence_chapters(result, show)
     yield data_chapter(result)
     yield methods_chapter(result, show)
+
+
+def _evidence_chapters(result: Result, show: Show) -> Iterator[Chapter]:
+    evidence, acceptance = result.evidence, result.assessment.acceptance
+    governing = result.governing(GOVERNING_DEFECTS)
+    if governing:
+        yield strength_chapter(
+            result.project, evidence.defects, evidence.fit.growth, acceptance, governing, show
+        )

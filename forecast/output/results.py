@@ -50,6 +50,8 @@ def _write_schedule(result: Result, folder: Path) -> None:
         "Trade-off": result.trade_off,
         "Defects": defects.iloc[[*result.by_urgency, *defects.index[defects["repaired"]]]],
     }
+    if result.study:
+        sheets |= {"Scenarios": result.study.table, "Inputs by effect": result.study.ranking}
     facts = list(_facts(result, show))
     write_workbook(facts, sheets, show, result.evidence.latest.date, folder / "schedule.xlsx")
     write_calendar(result.schedule, result.project.name, show, folder / "schedule.ics")

@@ -4,6 +4,7 @@ import datetime as dt
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from forecast.arrays import Bools
 from forecast.growth.base import Growth
 from forecast.inputs.defects import Defects
 from forecast.inputs.project import Project
@@ -29,7 +30,7 @@ def assess(evidence: Evidence, as_of: dt.date | None = None, progress: Progress 
     reliability = None
     if project.assessment.reliability:
         progress("Computing failure probabilities")
-        reliability = reliability_of(project, defects, growth, acceptance)
+        reliability = reliability_of(project, defects, growth, acceptance, acceptance.years_to_limit == 0)
     progress("Planning the digs")
     target_years = reliability.target_years if reliability else None
     schedule = plan_schedule(project, evidence.latest, defects, growth, acceptance, target_years, as_of)
@@ -37,14 +38,12 @@ def assess(evidence: Evidence, as_of: dt.date | None = None, progress: Progress 
 
 
 def reliability_of(
-    project: Project, defects: Defects, growth: Growth, acceptance: Acceptance
+    project: Project, defects: Defects, growth: Growth, acceptance: Acceptance, to_repair: Bools
 ) -> "Reliability":
-    """Colonies count as their governing combination, and what is unacceptable now as repaired at once."""
+    """Colonies count as their governing combination, and `to_repair` as repaired at once."""
     from forecast.reliability.assess import Sizes, assess_reliability
 
     sizes = Sizes(
         acceptance.combined_depth_frac, acceptance.combined_depth_std, acceptance.combined_length_mm
     )
-    return assess_reliability(
-        project, defects, growth, sizes, defects.repaired | (acceptance.years_to_limit == 0)
-    )
+    return assess_reliability(project, defects, growth, sizes, defects.repaired | to_repair)

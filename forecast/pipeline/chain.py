@@ -8,6 +8,7 @@ from forecast.inputs.project import Project, load_project
 from forecast.pipeline.assessment import assess
 from forecast.pipeline.evidence import Progress, gather_evidence, silent
 from forecast.pipeline.result import Result
+from forecast.pipeline.scenarios.study import study_scenarios
 
 
 def run(
@@ -23,4 +24,5 @@ def run(
     earlier = read_previous(Path(previous)) if previous else None
     evidence = gather_evidence(project, progress)
     assessment = assess(evidence, as_of, progress)
-    return Result(evidence, assessment, earlier)
+    study = study_scenarios(evidence, assessment, progress) if project.scenarios or project.sweeps else None
+    return Result(evidence, assessment, study, earlier)

@@ -14,6 +14,7 @@ from forecast.notes import Flag, Note, join_flags
 from forecast.pipeline.assessment import Assessment
 from forecast.pipeline.changes import Changes, compare
 from forecast.pipeline.evidence import Evidence
+from forecast.pipeline.scenarios.study import Study
 from forecast.pipeline.summary import summarise
 from forecast.planning.digs import dates_after
 from forecast.planning.schedule import Schedule
@@ -25,6 +26,7 @@ class Result:
 
     evidence: Evidence
     assessment: Assessment
+    study: Study | None = None
     previous: Previous | None = None
 
     @property
@@ -42,13 +44,14 @@ class Result:
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every table, by the name of its CSV file."""
-        matching, reliability = self.evidence.matching, self.assessment.reliability
+        matching, reliability, study = self.evidence.matching, self.assessment.reliability, self.study
         tables = {
             "defects": self._defects,
             "digs": self.schedule.digs,
             "trade_off": self.schedule.trade_off,
             "left_out": self.evidence.latest.listing.left_out,
             **({"matches": matching.links} if matching else {}),
+            **({"scenarios": study.table, "sensitivity": study.ranking} if study else {}),
             **(reliability.tables if reliability else {}),
         }
         return {name: table.copy(deep=False) for name, table in tables.items()}
@@ -56,7 +59,8 @@ class Result:
     @property
     def summary(self) -> dict[str, Any]:
         """The content of summary.json."""
-        return summarise(self.evidence, self.assessment, self.flags, self.notes, changes=self.changes)
+        extras = {"scenarios": self.study.facts if self.study else None, "changes": self.changes}
+        return summarise(self.evidence, self.assessment, self.flags, self.notes, **extras)
 
     @property
     def project(self) -> Project:
@@ -74,7 +78,8 @@ class Result:
 
     @cached_property
     def notes(self) -> tuple[Note, ...]:
-        parts = (self.evidence, self.assessment.acceptance, self.assessment.reliability, self.schedule)
+        assessment = self.assessment
+        parts = (self.evidence, assessment.acceptance, assessment.reliability, self.schedule, self.study)
         return tuple(dict.fromkeys(note for part in parts if part for note in part.notes))
 
     @cached_property
@@ -96,6 +101,11 @@ class Result:
         """Position of the defect that sets the date, or else of the most urgent one."""
         governing = self.schedule.governed_by.position
         return governing if governing is not None else next(map(int, self.by_urgency), None)
+
+    def governing(self, most: int) -> list[int]:
+        """Positions of the lead defect and of the most urgent others."""
+        leading = [] if self.lead is None else [self.lead]
+        return list(dict.fromkeys([*leading, *self.by_urgency[:most].tolist()]))[:most]
 
     @cached_property
     def _defects(self) -> pd.DataFrame:

@@ -1,0 +1,93 @@
+"""What one scenario does to the date and to the digs."""
+
+import datetime as dt
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from forecast.arrays import Floats
+from forecast.inputs.sections.scenario import ScenarioSection
+from forecast.notes import Note
+from forecast.pipeline.assessment import Assessment, reliability_of
+from forecast.pipeline.evidence import Evidence
+from forecast.pipeline.scenarios.change import apply_change
+from forecast.planning.acceptance import Acceptance, check_acceptance
+from forecast.planning.limits import Limit
+from forecast.planning.schedule import DEFAULT_LOOK_AHEAD_YR, Schedule, plan_schedule
+
+# The schedule takes a time of exactly 0 as a repair that is made at once.
+_AT_ONCE_YR = 1e-6
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The date assumes the repairs that the base assumes, and no others.
+
+    If each scenario first repaired whatever it makes unacceptable, a worse one could get a later date.
+    The counts are the scenario's own, from no repairs.
+    """
+
+    name: str
+    interval_years: float
+    reassess_by: dt.date
+    governed_by: Limit
+    unacceptable_now: int
+    required_digs: int
+    digs: int  # needed for an interval of `digs_for_years`
+    digs_for_years: float
+    notes: tuple[Note, ...] = ()
+
+
+def base_outcome(base: Assessment) -> Outcome:
+    return _outcome("Base", base.schedule, base.schedule, base)
+
+
+def what_if(evidence: Evidence, base: Assessment, scenario: ScenarioSection) -> Outcome:
+    project, change = evidence.project, apply_change(evidence, base.schedule, scenario)
+
+    def spliced(before_yr: Floats, after_yr: Floats) -> Floats:
+        """What falls due before the change still does; the rest cannot fall due before it."""
+        after_yr = np.where(change.defects.repaired, np.inf, np.maximum(after_yr, change.start_yr))
+        after_yr[after_yr > project.assessment.horizon_yr] = np.inf
+        return np.where(before_yr < change.start_yr, before_yr, after_yr)
+
+    later = check_acceptance(project, change.defects, change.growth)
+    acceptance = replace(
+        base.acceptance if change.start_yr else later,
+        years_to_limit=spliced(base.acceptance.years_to_limit, later.years_to_limit),
+        limit=np.where(base.acceptance.years_to_limit < change.start_yr, base.acceptance.limit, later.limit),
+    )
+    assumed_repaired = base.acceptance.years_to_limit == 0
+    target_yr = same_target_yr = None
+    if base.reliability:
+        reliability = reliability_of(project, change.defects, change.growth, later, assumed_repaired)
+        target_yr = spliced(base.reliability.target_years, reliability.target_years)
+        same_target_yr = _only_repairing(base.reliability.target_years == 0, target_yr)
+
+    def plan(acceptance: Acceptance, target_yr: Floats | None) -> Schedule:
+        defects = evidence.defects if change.start_yr else change.defects
+        return plan_schedule(project, evidence.latest, defects, change.growth, acceptance, target_yr)
+
+    same_years = _only_repairing(assumed_repaired, acceptance.years_to_limit)
+    same_repairs = plan(replace(acceptance, years_to_limit=same_years), same_target_yr)
+    return replace(
+        _outcome(scenario.name, same_repairs, plan(acceptance, target_yr), base), notes=change.notes
+    )
+
+
+def _only_repairing(repaired: np.ndarray, due_yr: Floats) -> Floats:
+    return np.where(repaired, np.inf, np.maximum(due_yr, _AT_ONCE_YR))
+
+
+def _outcome(name: str, same_repairs: Schedule, own: Schedule, base: Assessment) -> Outcome:
+    reach_yr = min(DEFAULT_LOOK_AHEAD_YR, float(base.schedule.trade_off["interval_years"].iloc[-1]))
+    return Outcome(
+        name=name,
+        interval_years=round(same_repairs.interval_years, 5),
+        reassess_by=same_repairs.reassess_by,
+        governed_by=same_repairs.governed_by,
+        unacceptable_now=own.unacceptable_now,
+        required_digs=own.required_digs,
+        digs=int((own.digs["required"] | (own.digs["due_years"] < reach_yr)).sum()),
+        digs_for_years=reach_yr,
+    )
