@@ -8,7 +8,7 @@ from forecast.output.chapters.crossings import crossings_chapter
 from forecast.output.chapters.record import data_chapter, methods_chapter
 from forecast.output.chapters.scenarios import scenarios_chapter
 from forecast.output.chapters.schedule import schedule_chapter
-from forecast.output.chapters.strength import strength_chapter
+from forecast.output.chapters.strength import strength_chapter, worked_calculation
 from forecast.output.document import Chapter, Document
 from forecast.output.wording import Show
 from forecast.pipeline.result import Result
@@ -43,3 +43,8 @@ def _evidence_chapters(result: Result, show: Show) -> Iterator[Chapter]:
         yield strength_chapter(
             result.project, evidence.defects, evidence.fit.growth, acceptance, governing, show
         )
+        lead = governing[0]
+        steps = worked_calculation(
+            result.project, evidence.defects, evidence.fit.growth, acceptance, lead, show
+        )
+        yield Chapter(f"Worked calculation: defect {evidence.defects.ids[lead]}", steps)
