@@ -32,7 +32,8 @@ class Profile:
 
 def attach_profiles(project: Project, table: pd.DataFrame) -> tuple[Ints, tuple[Profile, ...], list[Note]]:
     """For each row of a listing's `defects`, the number of its profile or −1; the profiles; and notes."""
-    number, profiles, notes = np.full(len(table), -1), [], []
+    profiles: list[Profile] = []
+    number, notes = np.full(len(table), -1), []
     for stated in project.profiles:
         rows = np.flatnonzero(table["id"] == stated.defect.strip())
         if not len(rows) or number[rows[0]] >= 0:

@@ -41,16 +41,14 @@ class Combinations:
         rows, scale = np.flatnonzero(self.present), len(self.pool) + 1
         distinct, which = np.unique(self.begin[rows] * scale + self.end[rows], return_inverse=True)
         begin, end = np.divmod(distinct, scale)
-        texts = [
-            self._name(ids[self.pool[one:other]])
-            for one, other in zip(begin.tolist(), end.tolist(), strict=True)
-        ]
+        pooled = ids[self.pool].tolist()
+        texts = [_name(pooled, one, other) for one, other in zip(begin.tolist(), end.tolist(), strict=True)]
         names = np.full(len(self.begin), "", dtype=object)
         names[rows] = np.array(texts, dtype=object)[which]
         return names
 
-    @staticmethod
-    def _name(ids: NDArray[np.object_]) -> str:
-        if len(ids) <= _NAMED:
-            return " + ".join(ids)
-        return f"{' + '.join(ids[: _NAMED - 1])} + ... + {ids[-1]} ({len(ids):,} defects)"
+
+def _name(ids: list[str], begin: int, end: int) -> str:
+    if end - begin <= _NAMED:
+        return " + ".join(ids[begin:end])
+    return f"{' + '.join(ids[begin : begin + _NAMED - 1])} + ... + {ids[end - 1]} ({end - begin:,} defects)"

@@ -48,6 +48,10 @@ class Pipe(Columns):
             pressure_mpa=np.maximum.reduceat(self.pressure_mpa, begins),
         )
 
+    def only(self) -> "Pipe":
+        """Its single entry, as plain numbers."""
+        return Pipe(*(getattr(self, field.name)[0] for field in fields(self)))
+
     def holds(self, tolerated_mpa: Floats) -> Bools:
         """Water pressure outside cannot excuse a defect that tolerates nothing."""
         return (tolerated_mpa >= self.pressure_mpa) & (tolerated_mpa > 0)

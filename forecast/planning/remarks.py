@@ -24,7 +24,13 @@ _TESTED_DIAMETER_MM, _TESTED_WALL_MM, _TESTED_SLENDERNESS = (219.1, 914.4), (3.4
 _LONGEST_TESTED = 35
 _THICK_MM = 12.7
 _WARNINGS = ("grade_above_x80", "load_ignored", "no_depth_acceptable")
-_ASSUMPTIONS = ("clock_unknown", "width_unknown", "colony_in_sections", "interaction_under_load")
+_ASSUMPTIONS = (
+    "clock_unknown",
+    "width_unknown",
+    "colony_in_sections",
+    "interaction_under_load",
+    "profile_in_colony",
+)
 
 
 def facts(project: Project, method: Method) -> dict[str, Any]:
@@ -86,6 +92,11 @@ def _common_flags(verdicts: Verdicts) -> list[Flag]:
             verdicts.sectioned,
         ),
         Flag("profile", "Assessed by its river-bottom profile.", defects.profile >= 0),
+        Flag(
+            "profile_in_colony",
+            "Among neighbours, a defect with a profile interacts at its greatest depth, which may govern.",
+            (defects.profile >= 0) & verdicts.in_colony,
+        ),
         Flag(
             "members_listed",
             "A cluster whose listed members interact in its place. It is no better than they are.",

@@ -3,6 +3,7 @@
 import numpy as np
 
 from forecast.arrays import Floats, Ints, chunks
+from forecast.errors import AnalysisError
 from forecast.planning.colonies import Block, rank, worst_members
 from forecast.planning.combinations import Combinations
 from forecast.planning.crossing import Timeline
@@ -29,6 +30,8 @@ class Verdicts:
             self._judge_alone(part, singles.take(part))
 
     def _judge_alone(self, part: slice, some: Singles) -> None:
+        if not np.isfinite(some.size(self.timeline.horizon_yr)).all():
+            raise AnalysisError("The growth model gave no finite size for some defects, so none is forecast.")
         self.step[part] = step = self.timeline.failing_step(some.acceptable, len(some))
         self.allowable_mpa[part] = self.tolerated_mpa[part] = some.pressure_mpa(0.0)
         if some.method.as_reported != some.method:

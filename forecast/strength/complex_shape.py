@@ -42,7 +42,7 @@ class DepthAnalysis:
 
     @property
     def level_mpa(self) -> Floats:
-        return np.array([min(self.total_mpa, level.patch_mpa, level.pit_mpa) for level in self.levels])
+        return np.array([min(level.patch_mpa, level.pit_mpa) for level in self.levels])
 
     @property
     def weakest(self) -> Level:
@@ -50,8 +50,8 @@ class DepthAnalysis:
 
     @property
     def pressure_mpa(self) -> float:
-        """The least of all levels, but no less than the single defect's (step 16)."""
-        return max(float(self.level_mpa.min()), self.single_mpa)
+        """The least of the total and of all levels, but no less than the single defect's (step 16)."""
+        return max(min(self.total_mpa, float(self.level_mpa.min())), self.single_mpa)
 
 
 def progressive_depth(

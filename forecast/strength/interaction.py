@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forecast.arrays import Bools, Floats, Ints
-from forecast.strength.projection import SLACK_MM, Colonies
+from forecast.arrays import Bools, Floats, Ints, Values
+from forecast.strength.projection import SLACK_MM, Colonies, Layout, find_colonies
 from forecast.strength.ranges import bounds, expand, which_lowest
 
 _BATCH = 1 << 16
@@ -48,6 +48,25 @@ class Worst(NamedTuple):
     last: Ints
 
 
+def interacting_pressure_mpa(
+    layout: Layout,
+    depth_frac: Floats,
+    equation: Callable[[Floats, Floats, Floats], Floats],
+    depth_std: Values = 0.0,
+    internal: bool | Bools = False,
+) -> Floats:
+    """Each defect's least pressure, alone or combined, by `equation(d/t, StD[d/t], length)` for one pipe."""
+    colonies, count = find_colonies(layout), len(depth_frac)
+    std, inside = np.full(count, depth_std), np.full(count, internal)
+    corrosion = Corrosion(lambda rows, _: (depth_frac[rows], np.zeros(len(rows))), std, inside, ~inside)
+
+    def pressure_mpa(first: Ints, last: Ints, _: Floats) -> Floats:
+        return equation(*combine(colonies, corrosion, first, last, np.zeros(1), np.zeros_like(first))[:3])
+
+    alone_mpa = equation(depth_frac, std, layout.length_mm)
+    return np.minimum(alone_mpa, worst_combinations(colonies, count, pressure_mpa).value)
+
+
 def worst_combinations(
     colonies: Colonies, count: int, judge: Callable[[Ints, Ints, Floats], Floats]
 ) -> Worst:
@@ -59,9 +78,8 @@ def worst_combinations(
     for first, last in _batches(colonies):
         _keep_lower(worst, Worst(judge(first, last, worst.value), first, last), first, last)
     sizes, of_defects = np.diff(colonies.member_bounds), _no_combination(count)
-    _keep_lower(
-        of_defects, Worst(*(np.repeat(column, sizes) for column in worst)), colonies.member, colonies.member
-    )
+    of_members = Worst._make(np.repeat(column, sizes) for column in worst)
+    _keep_lower(of_defects, of_members, colonies.member, colonies.member)
     return of_defects
 
 

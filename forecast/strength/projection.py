@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecast.arrays import Bools, Columns, Floats, Ints, Values
+from forecast.errors import InputError
 from forecast.strength.ranges import bounds, expand
 
 # Positions closer than this are equal, so that the unit of a listing cannot decide what touches.
@@ -35,6 +36,10 @@ class Layout(Columns):
     width_mm: Floats
     diameter_mm: Floats
     wall_mm: Floats
+
+    def __post_init__(self) -> None:
+        if (np.diff(self.start_mm) < 0).any():
+            raise InputError("the defects are not in order along the pipe", "Sort them by start_mm.")
 
     @property
     def end_mm(self) -> Floats:

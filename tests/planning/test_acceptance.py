@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from forecast.errors import AnalysisError
 from forecast.planning.acceptance import acceptance_line, check_acceptance, tolerated_mpa
 from forecast.planning.crossing import Timeline
 from forecast.planning.methods import TITLES
@@ -57,6 +58,11 @@ def test_none_and_one(method, count):
     found = pickle.loads(pickle.dumps(assess([0.2] * count, assessment={"method": method})))
     assert len(found.years_to_limit) == len(found.combination) == count
     assert found.facts["method"] == method
+
+
+def test_growth_that_is_no_number_gives_no_answer():
+    with pytest.raises(AnalysisError):
+        assess([0.2], np.nan)
 
 
 def test_b31g_reports_the_measured_depth_and_judges_with_the_allowance():

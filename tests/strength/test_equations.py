@@ -5,8 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from forecast.errors import InputError
 from forecast.strength import b31g, loads, longitudinal, part_a, part_b, ranges
 from forecast.strength.complex_shape import effective_area, progressive_depth
+from forecast.strength.interaction import interacting_pressure_mpa
+from forecast.strength.projection import Layout
 from forecast.strength.steel import US_GRADES, least_smts_mpa
 
 PIPE = 812.8, 19.1, 530.9
@@ -50,6 +53,21 @@ def test_circumferential_corrosion_by_hand():
     assert groove_mpa == pytest.approx(0.76 * 50 * 0.55556, rel=1e-4)
     ligament_mpa = longitudinal.ligament_pressure_mpa(210, 10, 400, 0.5, np.array([-100, -175]), 0, 0.87)
     assert ligament_mpa == pytest.approx([274 / 5, 0])
+
+
+def test_interaction_as_a_plain_function():
+    """RP-F101's Example 8, with a third defect far away."""
+    three = np.ones(3)
+    layout = Layout(np.array([0, 284.5, 9000]), 203.2 * three, three, three, 812.8 * three, 20.1 * three)
+
+    def equation(depth, _, length):
+        return part_b.failure_pressure_mpa(812.8, 20.1, 624.2, depth, length)
+
+    found = interacting_pressure_mpa(layout, np.array([14.2, 13.7, 14.2]) / 20.1, equation)
+    assert found == pytest.approx([17.71, 17.71, 19.73], abs=0.005)
+    assert interacting_pressure_mpa(layout.take([2]), np.array([14.2 / 20.1]), equation) == found[2]
+    with pytest.raises(InputError, match="not in order"):
+        layout.take([1, 0])
 
 
 def by_part_b(wall, depth, length, _):

@@ -22,7 +22,7 @@ def ratio(value: Any) -> str:
 
 class Formulas:
     def __init__(self, case: Case, show: Show) -> None:
-        self._case, self._show, self._method, self._pipe = case, show, case.members.method, case.pipe.take(0)
+        self._case, self._show, self._method, self._pipe = case, show, case.members.method, case.pipe.only()
         self._depth, self._std, self._length_mm = (one.item() for one in case.size)
         self._assessed = float(self._method.assessed_depth(self._depth, self._std))
         self._d, self._t = self._mm(self._pipe.diameter_mm), self._mm(self._pipe.wall_mm)

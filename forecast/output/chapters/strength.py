@@ -12,7 +12,7 @@ from forecast.inputs.project import Project
 from forecast.inputs.sections.assessment import MethodName
 from forecast.output.chapters.formulas import Formulas, ratio
 from forecast.output.document import Block, Chapter, Facts, Heading, Paragraph, Picture, Table
-from forecast.output.plotting import BLUE, GREY, INK, ORANGE, RED, picture
+from forecast.output.plotting import BLUE, GREEN, GREY, INK, ORANGE, RED, picture
 from forecast.output.wording import Show, number
 from forecast.planning.acceptance import Acceptance
 from forecast.planning.cases import Case, side_by_side
@@ -35,7 +35,7 @@ def strength_chapter(
 ) -> Chapter:
     """For the governing defects at `positions`, and the most urgent of those that have a profile."""
     singles, rows = Singles.of(project, defects, growth), np.asarray(positions, dtype=np.int64)[:_MOST_ROWS]
-    blocks = (
+    blocks: list[Block] = (
         _comparison(project, singles, acceptance, rows, show)
         if len(rows)
         else [Paragraph("No defect governs.")]
@@ -105,19 +105,21 @@ def profile_picture(one: Singles, show: Show) -> Picture:
         shape.axhline(found.weakest.level_mm / mm, color=INK, ls="--", lw=1, label="Weakest level")
         shape.set(xlabel=show.length.label("Along the pipe"), ylabel=show.length.label("Depth"))
         shape.set(ylim=(one.defects.wall_mm[0] / mm, 0), title="Metal lost from the wall")
-        shape.legend(loc="lower right")
         levels.plot(
             [level.level_mm / mm for level in found.levels],
             found.level_mpa / mpa,
             ".-",
             color=BLUE,
-            label="At each level",
+            label="Patch and pits",
         )
-        levels.axhline(found.single_mpa / mpa, color=GREY, ls="--", lw=1, label="As a single defect")
+        levels.axhline(found.total_mpa / mpa, color=GREEN, ls="-.", lw=1, label="Whole, at the mean depth")
+        levels.axhline(
+            found.single_mpa / mpa, color=GREY, ls="--", lw=1, label="Whole, at the greatest depth"
+        )
         levels.axhline(one.pipe.pressure_mpa[0] / mpa, color=RED, lw=1, label="Local pressure")
         levels.set(xlabel=show.length.label("Depth level"), ylabel=show.pressure.label("Allowable pressure"))
         levels.set_title("Pressure against depth level")
-        levels.legend()
+        figure.legend(loc="outside lower center", ncols=5)
 
     caption = (
         f"Defect {one.defects.ids[0]} on the day of the run, by {method.title}: "
@@ -193,7 +195,7 @@ def _worked(case: Case, show: Show) -> list[Block]:
     )
     sides = show.pressure(case.pressure_mpa, places), "≥" if holds else "<", show.pressure(local_mpa, places)
     verdict = "Against the local pressure", " ".join(sides), "passes" if holds else "fails"
-    caption = f"Lengths are in {show.length.unit.symbol} and stresses in {show.pressure.unit.symbol}."
+    caption = f"Units: {show.length.unit.symbol} for lengths, {show.pressure.unit.symbol} for stresses."
     return [
         *_members(case, show),
         Table(["Formula", "Numbers", "Result"], [*Formulas(case, show).steps(), verdict], caption),
@@ -210,6 +212,7 @@ def _members(case: Case, show: Show) -> list[Block]:
             defects.ids[row],
             show.distance.bare(defects.distance_m[row], 2),
             str(surfaces[row]),
+            ratio(defects.depth_frac[row]),
             *_sized(size, row, show),
         ]
         for row in range(min(len(defects), _MOST_ROWS))
@@ -217,7 +220,9 @@ def _members(case: Case, show: Show) -> list[Block]:
     sized = [show.length.label("Length"), "d/t", "StD"]
     caption = f"The {len(defects):,} defects of the combination{_shown(len(defects))}."
     blocks: list[Block] = [
-        Table(["Defect", show.distance.label("Distance"), "Surface", *sized], members, caption)
+        Table(
+            ["Defect", show.distance.label("Distance"), "Surface", "Measured d/t", *sized], members, caption
+        )
     ]
     if (count := len(case.composites.length_mm)) < len(defects):
         parts = [[str(row + 1), *_sized(case.composites, row, show)] for row in range(min(count, _MOST_ROWS))]
