@@ -11,5 +11,5 @@ class History(Columns):
 
     depth_mm: Floats  # the deepest linked reading; NaN where the run reported nothing there
     inspected: Bools  # the run covered this place on this same pipe, so silence means "below the threshold"
-    confidence: Floats  # of the chain of links back to that run; 1 in the last column, 0 without a link
+    confidence: Floats  # that the reading is of this defect; 1 in the last column, 0 without a link
     source: Ints  # position of that reading in the run's own `defects`; -1 without a link

@@ -1,7 +1,10 @@
 """`[matching]`: corrections to the links between runs."""
 
-from forecast.inputs.sections.base import Section
+from typing import Annotated, Literal
+
+from forecast.inputs.sections.base import Choice, File, Section
 
 
 class MatchingSection(Section):
-    pass
+    corrections: File | None = None
+    align: Annotated[Literal["automatic", "as-listed"], Choice] = "automatic"

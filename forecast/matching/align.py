@@ -1,0 +1,127 @@
+"""Lays one run over another, by the best landmarks that both listings have."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from forecast.arrays import Bools, Floats
+from forecast.matching import welds
+from forecast.matching.boxes import Boxes
+from forecast.matching.clock import Coincidence, carry, coincide
+from forecast.matching.constellations import by_defects
+from forecast.matching.odometer import AS_LISTED, Odometer
+from forecast.matching.survey import Survey, by_joint_number
+
+Basis: TypeAlias = Literal["joint lengths", "joint numbers", "defects", "listed distances"]
+
+_ENOUGH_DEFECTS = 40  # with so many in both runs, finding none in common says that the lines differ
+_FEWEST_WELDS_SHARE = 0.4
+_ADRIFT_M = 40.0
+
+
+@dataclass(frozen=True, eq=False)
+class Alignment:
+    basis: Basis
+    odometer: Odometer
+    coincidence: Coincidence
+    confirmed: bool  # by the joint lengths or by the defects, beyond reasonable chance
+
+    def carry(self, earlier: Boxes) -> Boxes:
+        return carry(earlier, self.odometer, self.coincidence.clock)
+
+
+def align(earlier: Survey, later: Survey, *, as_listed: bool = False) -> Alignment | None:
+    """None if the two runs are not of the same pipe."""
+
+    def judged(basis: Basis, odometer: Odometer, proven: bool = False) -> Alignment:
+        coincidence = coincide(earlier.defects, later.defects, odometer)
+        return Alignment(basis, odometer, coincidence, proven or coincidence.convincing)
+
+    if as_listed:
+        return judged("listed distances", AS_LISTED)
+    options = []
+    pattern = welds.by_pattern(earlier.welds_m, later.welds_m)
+    if pattern and _welds_meet(earlier, later, pattern):
+        options.append(judged("joint lengths", pattern, proven=True))
+    options += [judged(basis, odometer) for basis, odometer in _guesses(earlier, later)]
+    best = _best(options)
+    if not (best and _leaves_no_doubt(best, earlier, later)):
+        track = by_defects(earlier.defects, later.defects)
+        options += [judged("defects", _onto_welds(earlier, later, track), proven=True)] if track else []
+    if confirmed := _best([option for option in options if option.confirmed]):
+        return confirmed
+    return None if _would_have_shown(earlier, later) else best
+
+
+def _guesses(earlier: Survey, later: Survey) -> Iterator[tuple[Basis, Odometer]]:
+    """What the listings say of themselves: the same joint numbers, the same distances, the same first weld."""
+    if numbered := by_joint_number(earlier, later):
+        yield "joint numbers", numbered
+    if min(len(earlier.welds_m), len(later.welds_m)) < 2:
+        yield "listed distances", AS_LISTED
+        return
+    start_m = max(earlier.welds_m[:1], later.welds_m[:1])
+    for guide in (Odometer(start_m, start_m), Odometer(earlier.welds_m[:1], later.welds_m[:1])):
+        walked = welds.by_guide(earlier.welds_m, later.welds_m, guide)
+        if walked and _welds_meet(earlier, later, walked):
+            yield "listed distances", walked
+    if not (earlier.lists_welds and later.lists_welds):
+        yield "listed distances", AS_LISTED
+
+
+def _best(options: list[Alignment]) -> Alignment | None:
+    """The first, unless a later one brings clearly more defects together."""
+    best = None
+    for option in options:
+        if best is None or option.coincidence.excess > 1.03 * max(best.coincidence.excess, 0) + 1:
+            best = option
+    return best
+
+
+def _leaves_no_doubt(alignment: Alignment, earlier: Survey, later: Survey) -> bool:
+    """An alignment may hold for only part of a line, with the odometers parting elsewhere."""
+    seen, odometer = alignment.coincidence, alignment.odometer
+    shared_m = later.defects.centre_m[earlier.covers(odometer.to_earlier(later.defects.centre_m))]
+    if _adrift(shared_m, odometer).sum() > 0.02 * len(shared_m):
+        return seen.convincing and seen.found > 0.95 * seen.tried
+    if alignment.basis == "joint lengths":
+        return seen.convincing or seen.tried < _ENOUGH_DEFECTS
+    return seen.convincing and seen.found > 0.5 * seen.tried
+
+
+def _adrift(later_m: Floats, odometer: Odometer) -> Bools:
+    return np.abs(odometer.later_m[welds.nearest(odometer.later_m, later_m)] - later_m) > _ADRIFT_M
+
+
+def _onto_welds(earlier: Survey, later: Survey, track: Odometer) -> Odometer:
+    """Welds are the sharper landmarks, so the defects' own fixes are kept only far from any that pair up."""
+    walked = welds.by_guide(earlier.welds_m, later.welds_m, track)
+    if not walked or not _welds_meet(earlier, later, walked):
+        return track
+    kept = _adrift(track.later_m, walked)
+    earlier_m, later_m = (
+        np.r_[walked.earlier_m, track.earlier_m[kept]],
+        np.r_[walked.later_m, track.later_m[kept]],
+    )
+    return Odometer.through(earlier_m, later_m, track.direction)
+
+
+def shared_welds(earlier: Survey, later: Survey, odometer: Odometer) -> tuple[Floats, Floats]:
+    """Each run's welds on the pipe that both covered, at the later run's distances."""
+    carried_m = odometer.to_later(earlier.welds_m[:: odometer.direction])
+    return carried_m[later.covers(carried_m)], later.welds_m[
+        earlier.covers(odometer.to_earlier(later.welds_m))
+    ]
+
+
+def _welds_meet(earlier: Survey, later: Survey, odometer: Odometer) -> bool:
+    fewer = min(map(len, shared_welds(earlier, later, odometer)))
+    return len(odometer.later_m) >= max(2, _FEWEST_WELDS_SHARE * fewer)
+
+
+def _would_have_shown(earlier: Survey, later: Survey) -> bool:
+    """Whether there is so much to go by that two runs of one line would have been recognised."""
+    patterned = all(run.lists_welds and welds.has_pattern(run.welds_m) for run in (earlier, later))
+    return patterned or min(len(earlier.defects), len(later.defects)) >= _ENOUGH_DEFECTS

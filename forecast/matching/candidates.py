@@ -1,0 +1,137 @@
+"""The links that are possible between two aligned runs, with the odds of each."""
+
+import dataclasses
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from forecast.arrays import Floats
+from forecast.matching.assignment import link_probabilities
+from forecast.matching.boxes import Boxes, crowding, near_pairs, turn_deg
+from forecast.matching.scatter import Likeness, Scatter, local_shift
+
+_ALONG, _AROUND = Scatter(0.06), Scatter(6.0)  # where learning starts, in m and degrees
+_GATE_M, _GATE_DEG, _GATE_STDS = 0.4, 35.0, 4.5
+_ROUNDS = 6
+_REACHES_M = (150.0, 3.0)  # errors shared over a stretch of line, and within a colony
+_MOST_FITTED = 30_000
+# Below about these sizes, a tool's error no longer shrinks with the defect.
+_SMALL_M, _SMALL_DEG = 0.02, 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class Repeatability:
+    along_m: Scatter = _ALONG
+    around_deg: Scatter = _AROUND
+    gate_m: float = _GATE_M
+    gate_deg: float = _GATE_DEG
+    earlier_share: float = 0.6  # of each run's defects, those that the other run has too
+    later_share: float = 0.6
+    length_and_width: Likeness | None = None
+    length: Likeness | None = None
+    side_ratios: tuple[float, float, float] = (0.3, 1.0, 1.0)  # for sides that differ, are unknown, agree
+
+
+class Candidates:
+    """Pairs `a`, `b` of positions in `earlier` and `later`. Both are sorted, in the later run's frame."""
+
+    def __init__(self, earlier: Boxes, later: Boxes, model: Repeatability) -> None:
+        self.earlier, self.later, self.model = earlier, later, model
+        self.a, self.b = a, b = near_pairs(earlier, later, model.gate_m, model.gate_deg)
+        self.apart_m = later.centre_m[b] - earlier.centre_m[a]
+        self.apart_deg = turn_deg(later.clock_deg[b] - earlier.clock_deg[a])
+        self._listed_apart = self.apart_m, self.apart_deg
+        self._lengths = _smaller_and_difference(earlier.length_m[a], later.length_m[b])
+        self._widths = _smaller_and_difference(earlier.width_deg[a], later.width_deg[b])
+        self._sides = earlier.side[a] * later.side[b] + 1
+        self.log_sizes = np.hstack([_log_sizes(earlier)[a], _log_sizes(later)[b]])
+
+    @cached_property
+    def _crowding(self) -> Floats:
+        per_m, per_m_deg = crowding(self.later)
+        return np.where(np.isnan(self.apart_deg), per_m[self.b], per_m_deg[self.b])
+
+    @property
+    def side_ratio(self) -> Floats:
+        return np.array(self.model.side_ratios)[self._sides]
+
+    def odds(self) -> Floats:
+        """Of "one defect" against "one that went missing beside one that is new"."""
+        model = self.model
+        ratio = model.along_m.density(self.apart_m, *self._lengths) / self._crowding
+        ratio *= np.nan_to_num(model.around_deg.density(self.apart_deg, *self._widths), nan=1.0)
+        ratio *= self.side_ratio
+        if model.length_and_width and model.length:
+            likeness = model.length_and_width.ratio(self.log_sizes)
+            no_width = np.isnan(likeness)
+            likeness[no_width] = model.length.ratio(self.log_sizes[no_width, ::2])
+            ratio *= likeness
+        return ratio * model.earlier_share / ((1 - model.earlier_share) * (1 - model.later_share))
+
+    def learn(self) -> None:
+        """One round of expectation and maximisation."""
+        probability = link_probabilities(self.a, self.b, self.odds())
+        self._remove_shared_errors(probability)
+        some = slice(None, None, len(self.a) // _MOST_FITTED + 1)
+        weight, links, model = probability[some], probability.sum(), self.model
+        lengths, widths = ((smaller[some], step[some]) for smaller, step in (self._lengths, self._widths))
+        self.model = dataclasses.replace(
+            model,
+            along_m=model.along_m.refit(self.apart_m[some], *lengths, weight, _ALONG),
+            around_deg=model.around_deg.refit(self.apart_deg[some], *widths, weight, _AROUND),
+            earlier_share=min((links + 3) / (len(self.earlier) + 5), 0.98),
+            later_share=min((links + 3) / (len(self.later) + 5), 0.98),
+            length_and_width=Likeness.fit(self.log_sizes[some], weight),
+            length=Likeness.fit(self.log_sizes[some, ::2], weight),
+            side_ratios=self._side_ratios(probability),
+        )
+
+    def _side_ratios(self, probability: Floats) -> tuple[float, float, float]:
+        """Tools disagree on inside and outside, so how much that counts is learnt too."""
+        linked = np.bincount(self._sides, probability, 3)[::2] + np.array([0.3, 2.7])
+        sides = (probability @ self.earlier.side[self.a], probability @ self.later.side[self.b])
+        agreement = np.prod(sides) / (linked.sum() + 3) ** 2
+        differ, agree = linked / linked.sum() / np.clip([(1 - agreement) / 2, (1 + agreement) / 2], 0.05, 1)
+        return min(float(differ), 1.0), 1.0, float(agree)
+
+    def _remove_shared_errors(self, probability: Floats) -> None:
+        """Always from the differences as listed, so that no defect's own error finds its way back to it."""
+        listed_m, listed_deg = self._listed_apart
+        weight_m = probability * self.model.along_m.weight(self.apart_m, *self._lengths)
+        weight_deg = probability * self.model.around_deg.weight(self.apart_deg, *self._widths)
+        self.apart_m = listed_m - self._shared_error(listed_m, weight_m)[self.a]
+        self.apart_deg = listed_deg - self._shared_error(np.nan_to_num(listed_deg), weight_deg)[self.a]
+
+    def _shared_error(self, apart: Floats, weight: Floats) -> Floats:
+        count = len(self.earlier)
+        total, own_weight = np.bincount(self.a, weight * apart, count), np.bincount(self.a, weight, count)
+        shift = np.zeros(count)
+        for reach_m in _REACHES_M:
+            shift += local_shift(self.earlier.centre_m, total - own_weight * shift, own_weight, reach_m)
+        return shift
+
+
+def _smaller_and_difference(first: Floats, second: Floats) -> tuple[Floats, Floats]:
+    return np.nan_to_num(np.fmin(first, second)), np.nan_to_num(first - second)
+
+
+def _log_sizes(boxes: Boxes) -> Floats:
+    return np.log(np.c_[boxes.length_m + _SMALL_M, boxes.width_deg + _SMALL_DEG])
+
+
+def find_candidates(earlier: Boxes, later: Boxes) -> Candidates:
+    """Learns how well the runs repeat, and widens the search for as long as they scatter beyond it."""
+    model = Repeatability()
+    for _ in range(3):
+        candidates = Candidates(earlier, later, model)
+        for _ in range(_ROUNDS):
+            candidates.learn()
+        model = candidates.model
+        gate_m, gate_deg = _GATE_STDS * model.along_m.std, min(_GATE_STDS * model.around_deg.std, 120)
+        if gate_m <= model.gate_m and (gate_deg <= model.gate_deg or np.isnan(candidates.apart_deg).all()):
+            break
+        model = dataclasses.replace(
+            model, gate_m=max(1.3 * gate_m, model.gate_m), gate_deg=max(1.3 * gate_deg, model.gate_deg)
+        )
+    return candidates
