@@ -1,0 +1,59 @@
+"""What the solvers are given: defects of one size each, with their pipe, load and growth."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from forecast.arrays import Columns, Floats, Values
+from forecast.errors import AnalysisError
+from forecast.growth.base import Growth, LinearGrowth
+
+# A defect that holds the pressure at this depth can only go on to a small leak.
+PINHOLE_DEPTH = 0.95
+
+
+@dataclass(frozen=True, eq=False)
+class Cases(Columns):
+    diameter_mm: Floats
+    wall_mm: Floats
+    fu_mpa: Floats
+    maop_mpa: Floats
+    head_mpa: Floats
+    length_mm: Floats
+    depth_frac: Floats
+    depth_std: Floats
+    test_mpa: Floats  # a pressure test that was survived, or 0
+    since_test_frac: Floats  # growth in d/t from that test to the run
+    growth: Growth
+
+    @classmethod
+    def of(
+        cls,
+        diameter_mm: Values,
+        wall_mm: Values,
+        fu_mpa: Values,
+        maop_mpa: Values,
+        length_mm: Values,
+        depth_frac: Values,
+        depth_std: Values,
+        *,
+        rate_mm_per_yr: Values = 0.0,
+        rate_std_mm_per_yr: Values = 0.0,
+        head_mpa: Values = 0.0,
+        test_mpa: Values = 0.0,
+    ) -> "Cases":
+        """From numbers or arrays, with steady growth and any test on the day of the run."""
+        pipe = (diameter_mm, wall_mm, fu_mpa, maop_mpa, head_mpa)
+        given = (*pipe, length_mm, depth_frac, depth_std, test_mpa, 0.0, rate_mm_per_yr, rate_std_mm_per_yr)
+        *columns, rate, std = (np.array(one, dtype=float).ravel() for one in np.broadcast_arrays(*given))
+        return cls(*columns, growth=LinearGrowth(rate, std))  # type: ignore[misc]
+
+    def __len__(self) -> int:
+        return len(self.wall_mm)
+
+    def grown(self, years: float) -> tuple[Floats, Floats]:
+        """Mean and standard deviation of the growth in d/t. True growth is that normal, or 0 if more."""
+        mean_mm, variance_mm2 = self.growth.after(years)
+        if not np.isfinite(mean_mm + variance_mm2).all():
+            raise AnalysisError("The growth model gave no finite size, so there is no failure probability.")
+        return mean_mm / self.wall_mm, np.sqrt(variance_mm2) / self.wall_mm
