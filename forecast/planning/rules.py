@@ -14,6 +14,7 @@ from forecast.inputs.project import Project
 from forecast.inputs.rules import Condition, Rule
 from forecast.notes import Note
 from forecast.planning.acceptance import Acceptance
+from forecast.strength import b31g
 
 # The Pipeline Operators Forum calls metal loss general when its length and width both reach
 # three times the wall, or 30 mm on thin pipe (second-hand).
@@ -135,7 +136,8 @@ class _Sizes:
 
 
 def _burst_mpa(defects: Defects, depth_frac: Floats, length_mm: Floats) -> Floats:
-    raise NotImplementedError
+    pipe = defects.diameter_mm, defects.wall_mm, defects.fy_mpa
+    return b31g.burst_pressure_mpa(*pipe, depth_frac, length_mm, modified=True)
 
 
 def _from_weld_m(inspection: Inspection, defects: Defects) -> Floats:
