@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from forecast.arrays import Bools, Floats
+from forecast.arrays import Floats
 from forecast.matching import welds
 from forecast.matching.boxes import Boxes
 from forecast.matching.clock import Coincidence, carry, coincide
@@ -47,16 +47,21 @@ def align(earlier: Survey, later: Survey, *, as_listed: bool = False) -> Alignme
         options.append(judged("joint lengths", pattern, proven=True))
     options += [judged(basis, odometer) for basis, odometer in _guesses(earlier, later)]
     best = _best(options)
-    if not (best and _leaves_no_doubt(best, earlier, later)):
-        track = by_defects(earlier.defects, later.defects)
-        options += [judged("defects", _onto_welds(earlier, later, track), proven=True)] if track else []
+    if best and _leaves_no_doubt(best, earlier, later):
+        return best
+    if track := by_defects(earlier.defects, later.defects):
+        tracked = judged("defects", _onto_welds(earlier, later, track), proven=True)
+        # Evenly spaced defects recur at many offsets, and then the listings' own word is better.
+        if best and best.coincidence.found >= tracked.coincidence.found:
+            return best
+        options.append(tracked)
     if confirmed := _best([option for option in options if option.confirmed]):
         return confirmed
     return None if _would_have_shown(earlier, later) else best
 
 
 def _guesses(earlier: Survey, later: Survey) -> Iterator[tuple[Basis, Odometer]]:
-    """What the listings say of themselves: the same joint numbers, the same distances, the same first weld."""
+    """What the listings say of themselves: the same joint numbers, distances or first weld."""
     if numbered := by_joint_number(earlier, later):
         yield "joint numbers", numbered
     if min(len(earlier.welds_m), len(later.welds_m)) < 2:
@@ -84,15 +89,11 @@ def _leaves_no_doubt(alignment: Alignment, earlier: Survey, later: Survey) -> bo
     """An alignment may hold for only part of a line, with the odometers parting elsewhere."""
     seen, odometer = alignment.coincidence, alignment.odometer
     shared_m = later.defects.centre_m[earlier.covers(odometer.to_earlier(later.defects.centre_m))]
-    if _adrift(shared_m, odometer).sum() > 0.02 * len(shared_m):
+    if (odometer.from_landmark_m(shared_m) > _ADRIFT_M).sum() > 0.02 * len(shared_m):
         return seen.convincing and seen.found > 0.95 * seen.tried
     if alignment.basis == "joint lengths":
         return seen.convincing or seen.tried < _ENOUGH_DEFECTS
-    return seen.convincing and seen.found > 0.5 * seen.tried
-
-
-def _adrift(later_m: Floats, odometer: Odometer) -> Bools:
-    return np.abs(odometer.later_m[welds.nearest(odometer.later_m, later_m)] - later_m) > _ADRIFT_M
+    return seen.convincing and seen.found > 0.85 * seen.tried
 
 
 def _onto_welds(earlier: Survey, later: Survey, track: Odometer) -> Odometer:
@@ -100,7 +101,7 @@ def _onto_welds(earlier: Survey, later: Survey, track: Odometer) -> Odometer:
     walked = welds.by_guide(earlier.welds_m, later.welds_m, track)
     if not walked or not _welds_meet(earlier, later, walked):
         return track
-    kept = _adrift(track.later_m, walked)
+    kept = walked.from_landmark_m(track.later_m) > _ADRIFT_M
     earlier_m, later_m = (
         np.r_[walked.earlier_m, track.earlier_m[kept]],
         np.r_[walked.later_m, track.later_m[kept]],

@@ -102,8 +102,8 @@ def crowding(boxes: Boxes) -> tuple[Floats, Floats]:
     if not len(boxes):
         return np.empty(0), np.empty(0)
     along_m = boxes.centre_m - boxes.centre_m.min()
-    district = _count_within(along_m, along_m, _DISTRICT_M) / (2 * _DISTRICT_M)
-    per_m = np.maximum((_count_within(along_m, along_m, _COLONY_M) - 1) / (2 * _COLONY_M), district)
+    district = count_within(along_m, along_m, _DISTRICT_M) / (2 * _DISTRICT_M)
+    per_m = np.maximum((count_within(along_m, along_m, _COLONY_M) - 1) / (2 * _COLONY_M), district)
     # The sectors of the clock are laid end to end, so that one sorted search counts in each.
     stride_m, reach = along_m.max() + 4 * _COLONY_M, round(_COLONY_DEG * _SECTORS / 360)
     sector = np.nan_to_num(boxes.clock_deg) * _SECTORS // 360 % _SECTORS
@@ -112,11 +112,11 @@ def crowding(boxes: Boxes) -> tuple[Floats, Floats]:
     sorted_m, colony = laid_m[order], np.zeros(len(boxes))
     for step in range(-reach, reach + 1):
         beside_m = (along_m + stride_m * ((sector + step) % _SECTORS))[order]
-        colony[order] += _count_within(sorted_m, beside_m, _COLONY_M)
+        colony[order] += count_within(sorted_m, beside_m, _COLONY_M)
     area = 2 * _COLONY_M * (2 * reach + 1) * 360 / _SECTORS
     return per_m, np.maximum((colony - 1) / area, per_m / 360)
 
 
-def _count_within(points_m: Floats, at_m: Floats, reach_m: float) -> Ints:
+def count_within(points_m: Floats, at_m: Floats, reach_m: float) -> Ints:
     ordered = np.sort(points_m, kind="stable")
     return np.searchsorted(ordered, at_m + reach_m) - np.searchsorted(ordered, at_m - reach_m)

@@ -105,7 +105,9 @@ class Candidates:
 
     def _shared_error(self, apart: Floats, weight: Floats) -> Floats:
         count = len(self.earlier)
-        total, own_weight = np.bincount(self.a, weight * apart, count), np.bincount(self.a, weight, count)
+        total, own_weight = (
+            np.bincount(self.a, part, count).astype(float) for part in (weight * apart, weight)
+        )
         shift = np.zeros(count)
         for reach_m in _REACHES_M:
             shift += local_shift(self.earlier.centre_m, total - own_weight * shift, own_weight, reach_m)

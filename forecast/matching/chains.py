@@ -22,26 +22,27 @@ def shared_out(links: Links, later: pd.DataFrame) -> Links:
 
 
 def trace(
-    runs: Sequence[pd.DataFrame], links: Mapping[tuple[int, int], Links], barred: Mapping[int, Bools]
+    runs: Sequence[pd.DataFrame], links: Mapping[tuple[int, int], Links], denied: Sequence[Links]
 ) -> Iterator[tuple[int, Links]]:
     """For each earlier run, newest first: its links to the latest run's defects.
 
-    A link straight to the latest run is used where the run between reported neither of its ends.
-    `barred[run]` marks the latest defects that the user keeps apart from that run and those before it.
+    A link straight to the latest run bridges a gap, where no chain reaches either of its ends.
+    `denied[run]` are the user's objections to links with the next run, which no bridge may get round.
     """
     last = len(runs) - 1
     everyone = np.arange(len(runs[last]))
     reached = Links(everyone, everyone, np.ones(len(everyone)))
     closed = np.zeros(len(everyone), dtype=bool)
     for run in reversed(range(last)):
-        step, direct = links.get((run, run + 1), _NO_LINKS), links.get((run, last), _NO_LINKS)
-        open_ends = ~np.isin(direct.later, reached.later) & ~np.isin(direct.earlier, step.earlier)
-        bridges = direct.take((open_ends & ~closed[direct.later]) | (direct.confidence == 1))
-        chained = _follow(reached, shared_out(step, runs[run + 1]))
+        closed[reached.later[np.isin(reached.earlier, denied[run].later)]] = True
+        reached = _follow(reached, shared_out(links.get((run, run + 1), _NO_LINKS), runs[run + 1]))
         if run + 1 < last:
-            chained = chained.take(~np.isin(chained.later, bridges.later)) + shared_out(bridges, runs[last])
-        reached = _distinct(chained)
-        closed |= barred.get(run, False)
+            direct = links.get((run, last), _NO_LINKS)
+            taken = np.isin(direct.later, reached.later) | closed[direct.later]
+            taken |= np.isin(direct.earlier, np.r_[reached.earlier, denied[run].earlier])
+            bridges = direct.take(~taken | (direct.confidence == 1))
+            reached = reached.take(~np.isin(reached.later, bridges.later)) + shared_out(bridges, runs[last])
+        reached = _distinct(reached)
         yield run, _with_clusters(reached, runs[last])
 
 

@@ -25,9 +25,10 @@ _DRIFT = 0.006  # standard deviation of the change in offset, per metre since th
 _SLIP_SHARE, _SLIP_M = 0.01, 5.0
 _WIDEST_M = 40.0
 _SEED_GROUPS, _SEEDS_PER_GROUP = 10, 2
+_CLOCKLESS_VOTES = 15  # without clocks a vote is vague, so more of its results are tried
 _SEARCHED = (200, 10_000)  # defects around the same share of the other list: first the near, then the far
 _PROBE_GROUPS, _LOST_GROUPS = 8, 40
-_NEEDED = 25.0
+_NEEDED, _FIXED_SHARE = 25.0, 0.2  # evidence, and groups found again where the runs overlap
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class _Tracker:
     def __init__(self, sought: Boxes, searched: Boxes, density: tuple[Floats, Floats]) -> None:
         self.sought, self.searched = sought.take(np.argsort(sought.centre_m, kind="stable")), searched
         self.per_m, self.per_m_deg = density
+        self.has_clocks = all(np.isfinite(run.clock_deg).any() for run in (sought, searched))
         stretch = self.sought.centre_m // _GROUP_M
         rank = np.arange(len(stretch)) - np.searchsorted(stretch, stretch)
         self.edges = np.r_[np.flatnonzero(rank % _GROUP_SIZE == 0), len(stretch)]
@@ -67,7 +69,8 @@ class _Tracker:
                 yield from heapq.nlargest(_SEEDS_PER_GROUP, voted, key=self._fit)
 
     def _fit(self, seed: _Seed) -> float:
-        return self._fix(seed.group, seed.offset_m, seed.offset_deg, 0)[0]
+        own = math.log(self._fix(seed.group, seed.offset_m, seed.offset_deg, 0)[0])
+        return own + (0 if self.has_clocks else self.follow(seed, 2)[0])
 
     def _vote(self, group: int, searched: int) -> Iterator[_Seed]:
         """A defect votes once in each cell of offsets, and for less where the other run is crowded."""
@@ -79,14 +82,15 @@ class _Tracker:
             self.per_m_deg[low : low + searched],
         )
         weight = np.log1p(0.1 / crowded)
+        kept = _SEEDS_PER_GROUP if self.has_clocks else _CLOCKLESS_VOTES
         # The grid is staggered, so that no edge splits the true offset's votes every time.
-        for step_m, step_deg in product((0, _CELL_M / 2), (0, _CELL_DEG / 2)):
+        for step_m, step_deg in product((0, _CELL_M / 2), (0, _CELL_DEG / 2)[: 1 + self.has_clocks]):
             turned_deg = (np.nan_to_num(around_deg) + step_deg) % 360
             cell = ((along_m + step_m) // _CELL_M * 360 + turned_deg // _CELL_DEG).astype(np.int64)
             ballots, first = np.unique(cell * _GROUP_SIZE + np.arange(len(cell))[:, None], return_index=True)
             edges = np.r_[0, np.flatnonzero(np.diff(ballots // _GROUP_SIZE)) + 1, len(first)]
             votes = np.add.reduceat(weight.flat[first], edges[:-1])
-            for best in np.argsort(-votes, kind="stable")[:_SEEDS_PER_GROUP]:
+            for best in np.argsort(-votes, kind="stable")[:kept]:
                 voters = first[edges[best] : edges[best + 1]]
                 yield _Seed(group, along_m.flat[voters].mean(), turned_deg.flat[voters].mean() - step_deg)
 
@@ -108,8 +112,8 @@ class _Tracker:
         cell = np.rint((along_m - offset_m) / _STD_M).astype(int) + half
         width, near = 2 * half + 1, (cell >= 0) & (cell <= 2 * half)
         cell += width * np.arange(len(cell))[:, None]
-        hits = np.bincount(cell[near], ratio[near] / _STD_M, width * len(cell))
-        hits = np.convolve(hits, [0.27, 0.46, 0.27], "same").reshape(-1, width)
+        counted = np.bincount(cell[near], ratio[near] / _STD_M, width * len(cell))
+        hits = np.convolve(counted, [0.27, 0.46, 0.27], "same").reshape(-1, width)
         grid_m = _STD_M * np.arange(-half, half + 1)
         prior = (1 - _SLIP_SHARE) * np.exp(-0.5 * (grid_m / std_m) ** 2) * _STD_M / (math.tau**0.5 * std_m)
         posterior = (prior + _SLIP_SHARE / width) * (1 - _SEEN_AGAIN + _SEEN_AGAIN * hits).prod(axis=0)
@@ -152,13 +156,19 @@ def by_defects(earlier: Boxes, later: Boxes) -> Odometer | None:
             sought, centre_m=direction * sought.centre_m, clock_deg=sense * sought.clock_deg
         )
         tracker = _Tracker(turned, searched, density)
+        if sense < 0 and not tracker.has_clocks:
+            continue
         probes += [
             (tracker.follow(seed, _PROBE_GROUPS)[0], direction, tracker, seed) for seed in tracker.seeds()
         ]
-    _, direction, tracker, seed = max(probes, key=lambda probe: probe[0])
+    as_listed = [probe for probe in probes if probe[1] == 1 and probe[3].offset_m == probe[3].offset_deg == 0]
+    best, modest = (max(some, key=lambda probe: probe[0]) for some in (probes, as_listed))
+    _, direction, tracker, seed = modest if modest[0] > 0.8 * best[0] else best
     evidence, fixes = tracker.follow(seed)
-    if evidence < _NEEDED:
-        return None
     at_m, offset_m = np.array(fixes).T
+    placed_m = tracker.middle_m + np.median(offset_m)
+    overlap = ((placed_m >= searched.centre_m[0]) & (placed_m <= searched.centre_m[-1])).sum()
+    if evidence < _NEEDED or len(fixes) < max(3, _FIXED_SHARE * overlap):
+        return None
     places_m = direction * at_m, at_m + offset_m
     return Odometer.through(places_m[swapped], places_m[not swapped], direction)

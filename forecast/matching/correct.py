@@ -30,7 +30,8 @@ def correct(
     stated = stated.take(
         ~_among(stated.earlier, stated.later, forbidden) & ~_touch(stated.earlier, stated.later, alone)
     )
-    stated = stated.take(np.argsort(-stated.confidence, kind="stable"))
+    forced = stated.take(stated.confidence == 1)
+    stated = forced + stated.take(~_touch(stated.earlier, stated.later, forced))
     links = stated.take(np.unique(_keys(stated.earlier, stated.later), return_index=True)[1])
     # Only the program writes a confidence between 0 and 1.
     is_copy = 2 * int(((rows.confidence > 0) & (rows.confidence < 1)).sum()) > len(automatic) > 0
@@ -38,6 +39,12 @@ def correct(
         links += relink(lambda a, b: ~_among(a, b, forbidden) & ~_touch(a, b, stated + alone))
     kept = int(_among(links.earlier, links.later, automatic).sum())
     return links, Corrected(len(links) - kept, len(automatic) - kept, is_copy)
+
+
+def denials(corrections: Corrections) -> Links:
+    """The rows that forbid a link, or leave a defect alone."""
+    rows = Links(corrections.earlier, corrections.later, corrections.confidence)
+    return rows.take((rows.confidence == 0) | (np.minimum(rows.earlier, rows.later) == NO_DEFECT))
 
 
 def _keys(earlier: Ints, later: Ints) -> Ints:

@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 
 from forecast.errors import InputError
-from forecast.inputs.corrections import NO_CORRECTIONS, NO_DEFECT, Corrections, read_corrections
+from forecast.inputs.corrections import NO_CORRECTIONS, Corrections, read_corrections
 from forecast.inputs.inspection import Inspection
 from forecast.inputs.project import Project
 from forecast.matching.align import Alignment, align
 from forecast.matching.chains import build_history, shared_out, trace
+from forecast.matching.correct import denials
 from forecast.matching.history import History
 from forecast.matching.pair import Fate, Repairs, RunPair, match_mill_anomalies, match_pair
 from forecast.matching.remarks import history_flags, missing_notes, pair_facts, pair_notes
@@ -138,14 +139,13 @@ def _history(
     inspections: Sequence[Inspection], pairs: Mapping[Runs, RunPair], corrections: Corrections
 ) -> History:
     runs, last = [inspection.listing.defects for inspection in inspections], len(inspections) - 1
-    inspected, barred = np.zeros((len(runs[last]), len(runs)), dtype=bool), {}
+    inspected, denied = np.zeros((len(runs[last]), len(runs)), dtype=bool), []
     for run in range(last):
         if pair := pairs.get((run, last)):
             inspected[:, run] = pair.later_fate <= Fate.ALONE
-        own = corrections.between(run, last)
-        barred[run] = np.isin(np.arange(len(inspected)), own.later[own.earlier == NO_DEFECT])
+        denied.append(denials(corrections.between(run, run + 1)))
     links = {key: pair.links for key, pair in pairs.items()}
-    return build_history(runs, dict(trace(runs, links, barred)), inspected)
+    return build_history(runs, dict(trace(runs, links, denied)), inspected)
 
 
 def _mill_history(

@@ -5,7 +5,11 @@ from typing import Self
 
 import numpy as np
 
-from forecast.arrays import Floats
+from forecast.arrays import Floats, Ints
+
+
+def nearest(ascending_m: Floats, at_m: Floats) -> Ints:
+    return np.searchsorted((ascending_m[1:] + ascending_m[:-1]) / 2, at_m)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +41,9 @@ class Odometer:
     def to_later(self, earlier_m: Floats) -> Floats:
         along_m = self.direction * earlier_m
         return along_m + np.interp(along_m, self.direction * self.earlier_m, self.offset_m)
+
+    def from_landmark_m(self, later_m: Floats) -> Floats:
+        return np.abs(self.later_m[nearest(self.later_m, later_m)] - later_m)
 
     def to_earlier(self, later_m: Floats) -> Floats:
         return self.direction * (later_m - np.interp(later_m, self.later_m, self.offset_m))

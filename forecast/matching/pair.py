@@ -17,6 +17,7 @@ from forecast.matching.replaced import Stretches, met, unlike_stretches, without
 from forecast.matching.survey import Survey
 
 _SURE = 0.7
+_ADRIFT_M = 150.0
 
 
 class Fate(IntEnum):
@@ -50,6 +51,7 @@ class RunPair:
     earlier_fate: Ints
     later_fate: Ints
     earlier_repaired: Bools  # linked or not
+    later_adrift: Bools  # so far from any landmark that a true link may be out of reach
 
 
 def match_pair(
@@ -91,6 +93,7 @@ def match_pair(
         earlier_fate=_fates(links.earlier, repaired, earlier_covered),
         later_fate=_fates(links.later, on_new_pipe, later_covered),
         earlier_repaired=repaired,
+        later_adrift=odometer.from_landmark_m(later_m) > _ADRIFT_M,
     )
 
 

@@ -14,7 +14,8 @@ from forecast.notes import Flag, Note
 
 _DOUBTFUL = 0.7
 _MUCH_CHANCE = 0.5
-_ENOUGH_TO_JUDGE = 20
+_MUCH_ADRIFT = 0.05
+_ENOUGH_TO_JUDGE = 10
 _DEEP_FRAC = 0.4  # too deep to have slipped under a reporting threshold
 
 
@@ -100,6 +101,10 @@ def _on_links(pair: RunPair, facts: dict[str, Any]) -> Iterator[Note]:
     if could_match >= _ENOUGH_TO_JUDGE and chance >= _MUCH_CHANCE * matched:
         text = f"{matched:,} defects match, and {chance:,} would by chance. Growth from them is doubtful."
         yield Note(text, warning=True)
+    adrift = int((pair.later_adrift & (pair.later_fate == Fate.ALONE)).sum())
+    if adrift >= max(_ENOUGH_TO_JUDGE, _MUCH_ADRIFT * len(pair.later_fate)):
+        text = f"{adrift:,} defects count as new, but lie too far from any shared landmark to be sure of it."
+        yield Note(text, warning=True)
     corrected = pair.corrected
     if corrected.added or corrected.removed or corrected.is_copy:
         text = f"the corrections add {corrected.added:,} and remove {corrected.removed:,} of the links."
@@ -136,5 +141,5 @@ def history_flags(history: History) -> tuple[Flag, ...]:
     return (
         Flag("split_box", "An earlier run drew one box around this defect and others", shared),
         Flag("doubtful_match", "A link to an earlier run has a confidence below 70 %", doubtful & ~shared),
-        Flag("first_inspection", "No earlier run covered this pipe", ~history.inspected[:, :-1].any(axis=1)),
+        Flag("first_inspection", "No earlier run covered this pipe", history.inspected.sum(axis=1) == 1),
     )

@@ -6,9 +6,8 @@ import numpy as np
 
 from forecast.arrays import Bools, Columns, Floats, Ints
 from forecast.matching.align import shared_welds
-from forecast.matching.odometer import Odometer
+from forecast.matching.odometer import Odometer, nearest
 from forecast.matching.survey import Survey
-from forecast.matching.welds import nearest
 
 _SAME_WELD_M = 0.3
 _SURVIVING_SHARE = 0.25

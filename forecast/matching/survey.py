@@ -78,7 +78,7 @@ def _with_ends(starts_m: Floats, ends_m: Floats) -> Floats:
 
 def by_joint_number(earlier: Survey, later: Survey) -> Odometer | None:
     """Takes a joint to be the one with the same number, unless their lengths say otherwise."""
-    both = earlier.joints.join(later.joints, how="inner", lsuffix="_earlier").sort_values("start_m")
+    both = earlier.joints.add_suffix("_earlier").join(later.joints, how="inner").sort_values("start_m")
     unlike = (both["length_m"] - both["length_m_earlier"]).abs() > 0.3 + 0.02 * both["length_m"]
     if not len(both) or unlike.mean() > 0.2:
         return None

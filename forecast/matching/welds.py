@@ -13,8 +13,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.spatial import KDTree
 
-from forecast.arrays import Floats, Ints
-from forecast.matching.odometer import Odometer
+from forecast.arrays import Floats
+from forecast.matching.boxes import count_within
+from forecast.matching.odometer import Odometer, nearest
 
 _WINDOW = 8  # joints in a seed
 _TOLERANCES_M = (0.05, 0.15, 0.45)  # on a joint's length; the one that gives most evidence is used
@@ -57,6 +58,13 @@ class _Walker:
                 return ahead, near
         return None
 
+    def rescale(self, scale: float, start: tuple[int, int], end: tuple[int, int]) -> float:
+        """The ratio of the two odometers, averaged over the last few joints."""
+        gap_m = self.earlier[end[0]] - self.earlier[start[0]]
+        return scale + ((self.later[end[1]] - self.later[start[1]]) / gap_m - scale) * min(
+            abs(gap_m) / 80, 0.5
+        )
+
     def extend(self, i: int, j: int, scale: float, steps: float = math.inf) -> _Piece:
         back, on = (self._extend_one_way(i, j, way, scale, steps) for way in (-1, 1))
         return _Piece(back.evidence + on.evidence, [*reversed(back.pairs), (i, j), *on.pairs])
@@ -67,8 +75,7 @@ class _Walker:
         while evidence > best - _GIVE_UP and len(pairs) < steps and (pair := self.step(i, j, way, scale)):
             skipped = abs(pair[0] - i) + abs(pair[1] - j) - 2
             evidence += -_SKIP_COST * min(skipped, 3) if skipped else self.worth[min(j, pair[1])]
-            gap_m = self.earlier[pair[0]] - self.earlier[i]
-            scale += ((self.later[pair[1]] - self.later[j]) / gap_m - scale) * min(abs(gap_m) / 80, 0.5)
+            scale = self.rescale(scale, (i, j), pair)
             i, j = pair
             pairs.append(pair)
             if evidence > best:
@@ -78,16 +85,12 @@ class _Walker:
 
 def _worth(welds_m: Floats, tolerance_m: float) -> Floats:
     """The evidence that each joint gives by fitting."""
-    joints_m = np.diff(welds_m)
-    ordered = np.sort(joints_m)
-    alike = np.searchsorted(ordered, joints_m + tolerance_m) - np.searchsorted(
-        ordered, joints_m - tolerance_m
-    )
+    order = np.argsort(np.diff(welds_m))
+    ordered_m, worth = np.diff(welds_m)[order], np.empty(len(order))
     # A joint in the flank of the usual lengths is met by chance more often than its own rarity says.
-    wider = np.searchsorted(ordered, joints_m + 2 * tolerance_m) - np.searchsorted(
-        ordered, joints_m - 2 * tolerance_m
-    )
-    return np.log(_FIT_SHARE * len(joints_m) / np.maximum(alike, wider * 0.75))
+    alike, wider = (count_within(ordered_m, ordered_m, times * tolerance_m) for times in (1, 2))
+    worth[order] = np.log(_FIT_SHARE * len(order) / np.maximum(alike, 0.75 * wider))
+    return worth
 
 
 def has_pattern(welds_m: Floats) -> bool:
@@ -167,10 +170,6 @@ def _chain(pieces: list[_Piece]) -> list[tuple[int, int]]:
     return [pair for pairs in chain for pair in pairs]
 
 
-def nearest(welds_m: Floats, at_m: Floats) -> Ints:
-    return np.searchsorted((welds_m[1:] + welds_m[:-1]) / 2, at_m)
-
-
 def by_guide(earlier_m: Floats, later_m: Floats, guide: Odometer) -> Odometer | None:
     """The welds that meet near the places that `guide` knows, and those that follow from them."""
     if not len(earlier_m) or not len(later_m):
@@ -188,17 +187,19 @@ def _fill(earlier_m: Floats, later_m: Floats, pairs: list[tuple[int, int]], dire
     """Walks into each gap from both ends, now content with joints that merely fit."""
     walker = _Walker(earlier_m, later_m, _FILL_M, _FILL_DRIFT)
     known = np.array(pairs)
-    steps_m = np.diff(earlier_m[known[:, 0]]), np.diff(later_m[known[:, 1]])
-    scale = float(np.median(steps_m[1] / steps_m[0])) if len(pairs) > 1 else 1.0
+    ratios = np.diff(later_m[known[:, 1]]) / np.diff(earlier_m[known[:, 0]])
     bounds = np.vstack([(-1, -1), known, (len(earlier_m), len(later_m))])
     found = []
     for gap in np.flatnonzero((np.diff(bounds, axis=0) > 1).all(axis=1)):
         ends = {1: tuple(bounds[gap].tolist()), -1: tuple(bounds[gap + 1].tolist())}
+        behind = {1: ratios[max(gap - 1 - _WINDOW, 0) : max(gap - 1, 0)], -1: ratios[gap : gap + _WINDOW]}
+        scales = {way: float(np.median(ratio)) if len(ratio) else 1.0 for way, ratio in behind.items()}
         ways = [way for way, real in ((1, gap > 0), (-1, gap < len(pairs))) if real]
         while ways:
             way = ways.pop(0)
-            pair = walker.step(ends[way][0], ends[way][1], way, scale, _FILL_SKIPS)
+            pair = walker.step(ends[way][0], ends[way][1], way, scales[way], _FILL_SKIPS)
             if pair and all(low < at < high for low, at, high in zip(ends[1], pair, ends[-1], strict=True)):
+                scales[way] = walker.rescale(scales[way], ends[way], pair)
                 ends[way] = pair
                 found.append(pair)
                 ways.append(way)

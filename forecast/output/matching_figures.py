@@ -57,7 +57,7 @@ def drift_picture(matching: Matching, show: Show) -> Picture:
         axes.legend()
 
     caption = (
-        "Odometer drift: how much further the later run has counted since the first landmark that both share. "
+        "Odometer drift: how much further the later run has counted since the first shared landmark. "
         "A step is a slipping wheel, or pipe that was added or cut out."
     )
     return picture(draw, caption, 2.8)

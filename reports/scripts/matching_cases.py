@@ -7,20 +7,32 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import tomlkit
 
 from forecast.arrays import Bools
-from forecast.inputs.inspection import Inspection
-from forecast.inputs.project import parse_project
+from forecast.inputs.inspection import Inspection, read_inspections
+from forecast.inputs.project import Project, parse_project
 from forecast.inputs.simulation import Pipe, SimulatedLine, Tool, simulate_line
 from forecast.matching.links import Links
 
-PROJECT = parse_project(
-    """
-    line = { diameter = "24 in", wall = "9.5 mm", grade = "X65", pressure = "7 MPa" }
-    run = [{ file = "listing.csv", date = 2020-01-01, tolerance = "10 %" }]
-    """,
-    Path("project.toml"),
-)
+_LINE = {"diameter": "24 in", "wall": "9.5 mm", "grade": "X65", "pressure": "7 MPa"}
+_TOOL = {"tolerance": "10 %"}
+_RUN = {"file": "listing.csv", "date": "2020-01-01"} | _TOOL
+PROJECT = parse_project(tomlkit.dumps({"line": _LINE, "run": [_RUN]}), Path("project.toml"))
+
+
+def real_lines(data: Path) -> dict[str, tuple[Project, tuple[Inspection, ...]]]:
+    """The diameter and dates of the four-run line are not published, and matter little here."""
+    dates = ("2007-06-19", "2015-05-06", "2022-02-23")
+    runs = {
+        "three-runs": [{"file": "three-runs.xlsx", "sheet": date[:4], "date": date} for date in dates],
+        "four-runs": [{"file": f"four-runs/year-{n}.csv", "date": f"200{n}-01-01"} for n in (1, 3, 5, 7)],
+    }
+    texts = {
+        name: tomlkit.dumps({"line": _LINE, "run": [one | _TOOL for one in runs[name]]}) for name in runs
+    }
+    projects = {name: parse_project(text, data / "ili" / "project.toml") for name, text in texts.items()}
+    return {name: (project, read_inspections(project)) for name, project in projects.items()}
 
 
 def edited(inspection: Inspection, **tables: pd.DataFrame) -> Inspection:
@@ -70,6 +82,9 @@ _EVERYTHING = {
     "later": Tool(covers=(0.2, 1), reverse=True, clock_offset_deg=100, first_joint=5000, **_BAD_WELDS),
     "replaced": (0.5, 0.52),
 }
+# Between two runs these scatter by about 25 mm and 3°, which is amid what the real lines show.
+_LIKE_REAL = Tool(position_std_mm=15, joint_position_std_mm=10, clock_std_deg=2, joint_clock_std_deg=1.5)
+AS_REAL = Case(_LIKE_REAL, dataclasses.replace(_LIKE_REAL, odometer_start_m=17, clock_offset_deg=8))
 HAZARDS = {
     "odometer out by 1 %": Case(later=Tool(odometer_error=0.01, odometer_start_m=900)),
     "5 % of welds missed, 3 % extra": Case(Tool(**_BAD_WELDS), Tool(**_BAD_WELDS)),

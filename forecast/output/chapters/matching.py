@@ -62,10 +62,10 @@ def _counts(pairs: list[dict[str, Any]], show: Show) -> Table:
     return Table(
         ["Runs", *_COUNTS],
         [[_runs(pair), *(number(pair[name]) for name in _COUNTS.values())] for pair in pairs],
-        "Matched and new count the later run's defects. By chance: those matched with the earlier run shifted "
-        f"by {show.distance(CHANCE_SHIFT_M)}. Missing and repaired count earlier defects without a match; the "
-        "repaired lie under a sleeve or wrap, or were cut out. Merged: later boxes that cover several earlier "
-        "ones. Split: the reverse.",
+        "Matched and new count the later run's defects. By chance: those matched with the earlier run "
+        f"shifted by {show.distance(CHANCE_SHIFT_M)}. Missing and repaired count earlier defects without a "
+        "match; the repaired lie under a sleeve or wrap, or were cut out. Merged: later boxes that cover "
+        "several earlier ones. Split: the reverse.",
     )
 
 
