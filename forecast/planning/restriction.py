@@ -5,10 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forecast.arrays import Bools, Floats
+from forecast.arrays import Floats
+from forecast.growth.base import Growth
 from forecast.inputs.defects import Defects
 from forecast.inputs.inspection import Inspection
-from forecast.planning.acceptance import Acceptance
+from forecast.inputs.project import Project
+from forecast.inputs.sections.schedule import Period
+from forecast.planning.acceptance import Acceptance, tolerated_mpa
+from forecast.units import years_between
+
+_LATER = (Period.parse("6 months"), Period.parse("12 months"))
 
 
 @dataclass(frozen=True)
@@ -19,7 +25,7 @@ class Restriction:
     method: str
     without_pressure: int  # the defects that are acceptable at no pressure
     then_mpa: float | None  # once those are repaired; None if there are none, or the MAOP will then do
-    later: tuple[tuple[dt.date, float], ...] = ()
+    later: tuple[tuple[dt.date, float], ...]  # what is left of the pressure on later days, with no repair
 
     @property
     def sentence(self) -> str:
@@ -33,31 +39,49 @@ class Restriction:
 
 
 def restrict_pressure(
+    project: Project,
     inspection: Inspection,
     defects: Defects,
+    growth: Growth,
     acceptance: Acceptance,
-    unacceptable: Bools,
     by_rules_mpa: Floats,
+    as_of: dt.date | None,
 ) -> Restriction | None:
     """The lowest pressure that an unacceptable defect, or an immediate repair condition, allows."""
-    by_method_mpa = np.where(unacceptable, acceptance.allowable_mpa, np.inf)
-    by_method_mpa[unacceptable & (acceptance.limit == "depth")] = 0.0
-    local_mpa = np.minimum(by_method_mpa, by_rules_mpa)
-    if not np.isfinite(local_mpa).any():
+
+    def by_method_mpa(day: dt.date) -> Floats:
+        years = years_between(inspection.date, day)
+        failing = (acceptance.years_to_limit <= years) & ~defects.repaired
+        return np.where(
+            failing, tolerated_mpa(project, defects, growth, years) if failing.any() else 0, np.inf
+        )
+
+    def at_reference_mpa(method_mpa: Floats) -> Floats:
+        local_mpa = np.minimum(method_mpa, by_rules_mpa)
+        # Water outside gives no credit to a defect that has no strength left.
+        allowed_mpa = np.where(local_mpa > 0, np.clip(local_mpa - defects.head_mpa, 0, defects.maop_mpa), 0.0)
+        return np.where(np.isinf(local_mpa), np.inf, allowed_mpa)
+
+    now_mpa = by_method_mpa(inspection.date)
+    allowed_mpa = at_reference_mpa(now_mpa)
+    if not np.isfinite(allowed_mpa).any():
         return None
-    # Water outside gives no credit to a defect that has no strength left.
-    allowed_mpa = np.where(local_mpa > 0, np.maximum(local_mpa - defects.head_mpa, 0), 0.0)
     tied = np.flatnonzero(allowed_mpa == allowed_mpa.min())
     row = int(tied[defects.depth_frac[tied].argmax()])
     none = int((allowed_mpa == 0).sum())
     rest_mpa = float(allowed_mpa[allowed_mpa > 0].min(initial=np.inf))
+    days = [] if none else _later_days(inspection.date, as_of)
     return Restriction(
         pressure_mpa=float(allowed_mpa[row]),
         defect_id=str(inspection.listing.defects["id"].iloc[row]),
         distance_m=float(defects.distance_m[row]),
-        method=acceptance.method
-        if by_method_mpa[row] <= by_rules_mpa[row]
-        else "an immediate repair condition",
+        method=acceptance.method if now_mpa[row] <= by_rules_mpa[row] else "an immediate repair condition",
         without_pressure=none,
         then_mpa=rest_mpa if none and np.isfinite(rest_mpa) else None,
+        later=tuple((day, float(at_reference_mpa(by_method_mpa(day)).min())) for day in days),
     )
+
+
+def _later_days(run_date: dt.date, as_of: dt.date | None) -> list[dt.date]:
+    days = {period.after(run_date) for period in _LATER} | {as_of or run_date}
+    return sorted(day for day in days if day > run_date)

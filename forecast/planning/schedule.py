@@ -135,15 +135,16 @@ def plan_schedule(
     listed = list_digs(stated, inspection, defects, acceptance, due, reach_yr)
     curve = trade_off(stated, inspection.date, listed.table, reach_yr, ceiling)
     cheapest = cheapest_plan(curve)
-    unacceptable = due.crossing_yr == 0
     schedule = Schedule(
         run_date=inspection.date,
         interval_years=interval_yr,
         reassess_by=governing.date or dt.date.max,
         governed_by=governing,
         limits=limits,
-        unacceptable_now=int(unacceptable.sum()),
-        restriction=restrict_pressure(inspection, defects, acceptance, unacceptable, check.allowed_mpa),
+        unacceptable_now=int((due.crossing_yr == 0).sum()),
+        restriction=restrict_pressure(
+            project, inspection, defects, growth, acceptance, check.allowed_mpa, as_of
+        ),
         digs=_with_status(listed.table, cheapest, as_of),
         dig_numbers=listed.number,
         trade_off=curve,

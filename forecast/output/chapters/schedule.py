@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from forecast.output.document import Block, Callout, Chapter, Heading, Paragraph, Picture, Table
 from forecast.output.plotting import BLUE, GREEN, GREY, INK, picture
-from forecast.output.wording import BLANK, Show, clock, counted, decimals, number, percent
+from forecast.output.wording import BLANK, Show, clock, counted, decimals, number, percent, years
 from forecast.planning.digs import DUE_SOON
 from forecast.planning.limits import Limit
 from forecast.planning.schedule import Schedule
@@ -49,7 +49,7 @@ def _overdue(schedule: Schedule) -> Iterator[Block]:
 def _limits(schedule: Schedule) -> Iterator[Block]:
     def row(limit: Limit) -> list[str]:
         governs = (limit.kind, limit.limit) == (schedule.governed_by.kind, schedule.governed_by.limit)
-        cells = [_LIMIT_NAMES[limit.kind], _years(limit.years), str(limit.date or BLANK)]
+        cells = [_LIMIT_NAMES[limit.kind], years(limit.years), str(limit.date or BLANK)]
         return [*cells, "governs" if governs else "", limit.sentence]
 
     assumed = "It assumes no digs."
@@ -105,7 +105,7 @@ def _trade_off(schedule: Schedule) -> Iterator[Block]:
         f"The first row has only the {counted(schedule.required_digs, 'required dig')}; each further dig "
         "is the next option due. Unlike the date above, these intervals assume that a dig repairs every "
         "defect in it that falls due "
-        f"within {_years(curve['interval_years'].iloc[-1])} years of the run, and that each "
+        f"within {years(curve['interval_years'].iloc[-1])} years of the run, and that each "
         "dig is done by its own due date. Corrosion that the run did not report is not forecast."
     )
     shown = milestones(curve)
@@ -113,13 +113,13 @@ def _trade_off(schedule: Schedule) -> Iterator[Block]:
         shown = curve[curve["digs"].isin([*shown["digs"], cheapest.digs])]
         yield Callout(
             f"Cheapest safe plan: {counted(cheapest.digs, 'dig')}, then inspect by {cheapest.reassess_by} "
-            f"({_years(cheapest.interval_years)} years). It costs {_money(cheapest.cost, schedule)}, or "
+            f"({years(cheapest.interval_years)} years). It costs {_money(cheapest.cost, schedule)}, or "
             f"{_money(cheapest.cost_per_year, schedule)} a year, without discounting.",
             "good",
         )
     header = ["Digs in all", "Interval (years)", "Inspect by", "What governs then"]
     rows = [
-        [f"{row.digs:,}", _years(row.interval_years), str(row.reassess_by.date()),
+        [f"{row.digs:,}", years(row.interval_years), str(row.reassess_by.date()),
          "the end of the look-ahead" if row.governed_by == LOOK_AHEAD else row.governed_by]
         for row in shown.itertuples()
     ]  # fmt: skip
@@ -206,11 +206,6 @@ def dig_ends(dig: Any, show: Show) -> tuple[str, str]:
         math.ceil(dig.end_m / step_m - 1e-6) * step_m,
     )
     return show.distance.bare(start_m), show.distance.bare(end_m)
-
-
-def _years(years: float) -> str:
-    """Rounded down, like the dates."""
-    return number(np.floor(years * 100 + 1e-6) / 100, 2)
 
 
 def _money(amount: float, schedule: Schedule) -> str:
