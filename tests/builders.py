@@ -36,3 +36,11 @@ def write_project(folder, listing=None, **sections):
 
 def steady(count, rate=0.2, std=0.0):
     return LinearGrowth(np.zeros(count) + rate, np.zeros(count) + std)
+
+
+def listing_text(*defects, surface="external"):
+    """Each defect is (depth in %, length in mm). They lie 50 m apart, with the ids D1, D2, ..."""
+    rows = [
+        f"D{n},{50 * n},{depth},{length},20,6:00,{surface}" for n, (depth, length) in enumerate(defects, 1)
+    ]
+    return "\n".join(["id,distance_m,depth_pct,length_mm,width_mm,clock,surface", *rows, ""])

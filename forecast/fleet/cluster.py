@@ -36,7 +36,7 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Iterator[tuple[Job, str
     with _connect(address) as client:
         from distributed import as_completed
 
-        futures = {client.submit(work, _pack(job), pure=False): job for job in jobs}
+        futures = {client.submit(work, pack(job), pure=False): job for job in jobs}
         for future in as_completed(list(futures)):
             job = futures.pop(future)
             try:
@@ -65,7 +65,7 @@ def _connect(address: str) -> Any:
     return client
 
 
-def _pack(job: Job) -> Parcel:
+def pack(job: Job) -> Parcel:
     return Parcel(
         project=f"{job.project.resolve().parent.name or 'line'}/{job.project.name}",
         text=job.project.read_bytes(),

@@ -33,18 +33,33 @@ def _chapters(result: Result, show: Show) -> Iterator[Chapter]:
         yield scenarios_chapter(result.study, show)
     yield from _evidence_chapters(result, show)
     yield data_chapter(result)
+    yield from _calculation_chapters(result, show)
     yield methods_chapter(result, show)
 
 
 def _evidence_chapters(result: Result, show: Show) -> Iterator[Chapter]:
-    evidence, acceptance = result.evidence, result.assessment.acceptance
-    governing = result.governing(GOVERNING_DEFECTS)
-    if governing:
-        yield strength_chapter(
-            result.project, evidence.defects, evidence.fit.growth, acceptance, governing, show
+    """Each is imported only for a line that has it, along with the libraries behind it."""
+    evidence = result.evidence
+    if result.assessment.reliability:
+        from forecast.output.chapters.reliability import reliability_chapter
+
+        yield reliability_chapter(result.assessment.reliability, show)
+    if evidence.soil:
+        from forecast.output.chapters.soil import soil_chapter
+
+        yield soil_chapter(evidence.soil, show)
+    if evidence.matching:
+        from forecast.output.chapters.matching import matching_chapter
+
+        yield matching_chapter(
+            evidence.matching, evidence.inspections, result.governing(GOVERNING_DEFECTS), show
         )
-        lead = governing[0]
-        steps = worked_calculation(
-            result.project, evidence.defects, evidence.fit.growth, acceptance, lead, show
-        )
-        yield Chapter(f"Worked calculation: defect {evidence.defects.ids[lead]}", steps)
+
+
+def _calculation_chapters(result: Result, show: Show) -> Iterator[Chapter]:
+    if governing := result.governing(GOVERNING_DEFECTS):
+        defects = result.evidence.defects
+        assessed = (result.project, defects, result.evidence.fit.growth, result.assessment.acceptance)
+        yield strength_chapter(*assessed, governing, show)
+        steps = worked_calculation(*assessed, governing[0], show)
+        yield Chapter(f"Worked calculation: defect {defects.ids[governing[0]]}", steps)

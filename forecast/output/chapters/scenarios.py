@@ -1,4 +1,4 @@
-"""The analyst's chapter: each scenario beside the base, the inputs by their effect, and the inverse answers."""
+"""Each scenario beside the base, the inputs by their effect, and the inverse answers."""
 
 from collections.abc import Iterator
 from textwrap import shorten
@@ -38,7 +38,7 @@ def _blocks(study: Study, show: Show) -> Iterator[Block]:
     yield _picture(study)
     yield Heading("The inputs by their effect")
     ranked = [
-        [row.input.replace("_", " "), years(row.swing_years), years(row.shortest_years), years(row.longest_years),
+        [row.input.replace("_", " "), *map(years, (row.swing_years, row.shortest_years, row.longest_years)),
          f"{row.fewest_digs:,} to {row.most_digs:,}"]
         for row in study.ranking.itertuples()
     ]  # fmt: skip
