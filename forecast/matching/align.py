@@ -44,7 +44,7 @@ def align(earlier: Survey, later: Survey, *, as_listed: bool = False) -> Alignme
     options = []
     pattern = welds.by_pattern(earlier.welds_m, later.welds_m)
     if pattern and _welds_meet(earlier, later, pattern):
-        options.append(judged("joint lengths", pattern, proven=True))
+        options.append(judged("joint lengths", pattern, proven=welds.has_pattern(later.welds_m)))
     options += [judged(basis, odometer) for basis, odometer in _guesses(earlier, later)]
     best = _best(options)
     if best and _leaves_no_doubt(best, earlier, later):

@@ -84,13 +84,23 @@ class _Walker:
 
 
 def _worth(welds_m: Floats, tolerance_m: float) -> Floats:
-    """The evidence that each joint gives by fitting."""
-    order = np.argsort(np.diff(welds_m))
-    ordered_m, worth = np.diff(welds_m)[order], np.empty(len(order))
-    # A joint in the flank of the usual lengths is met by chance more often than its own rarity says.
-    alike, wider = (count_within(ordered_m, ordered_m, times * tolerance_m) for times in (1, 2))
-    worth[order] = np.log(_FIT_SHARE * len(order) / np.maximum(alike, 0.75 * wider))
-    return worth
+    """The evidence that each joint gives by fitting.
+
+    A stretch of like joints, from one mill or one error of the odometer, is a single fact and not many.
+    """
+    joints_m = np.diff(welds_m)
+    changes_m = np.diff(joints_m, prepend=joints_m[:1])
+    return np.log(_FIT_SHARE / np.maximum(_alike(joints_m, tolerance_m), _alike(changes_m, tolerance_m)))
+
+
+def _alike(lengths_m: Floats, tolerance_m: float) -> Floats:
+    """The share of lengths that would pass for each."""
+    order = np.argsort(lengths_m)
+    ordered_m, share = lengths_m[order], np.empty(len(order))
+    # A length in the flank of the usual ones is met by chance more often than its own rarity says.
+    near, wider = (count_within(ordered_m, ordered_m, times * tolerance_m) for times in (1, 2))
+    share[order] = np.maximum(near, 0.75 * wider) / max(len(order), 1)
+    return share
 
 
 def has_pattern(welds_m: Floats) -> bool:

@@ -12,7 +12,7 @@ from reports.scripts import matching_cases as cases
 from reports.scripts.common import real_data, table, write_report
 
 TARGET = 0.98
-SEEDS = range(100, 110)  # none of them was used in development
+SEEDS = range(200, 210)
 HAZARD_SEEDS = SEEDS[:4]
 PITS = 3000
 

@@ -110,6 +110,14 @@ def test_runs_of_different_lines_are_refused(edit, pipe):
         match_runs(PROJECT, [earlier, later])
 
 
+@pytest.mark.parametrize("seed", [7, 100, 101])
+def test_the_wander_of_two_odometers_is_no_pattern(seed):
+    pipe = Pipe(joint_std_m=0.005, short_joint_share=0)
+    runs = [simulate_line(seed=seed + 50 * n, pits=1000, pipe=pipe).inspections[n] for n in (0, 1)]
+    with pytest.raises(InputError, match="same line"):
+        match_runs(PROJECT, runs)
+
+
 def test_different_joints_are_refused_however_few_the_defects():
     other_m = np.cumsum(np.r_[0, np.random.default_rng(1).uniform(8, 13, 40)])
     runs = (
