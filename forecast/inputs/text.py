@@ -1,17 +1,103 @@
 """Bytes to text, for every file that people type or save."""
 
+import codecs
+import re
+from collections.abc import Callable
 from pathlib import Path
 
 from forecast.errors import InputError
+from forecast.inputs import limits
 from forecast.notes import Note
 
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WESTERN = ("cp1252", "cp1250", "mac_roman", "cp850")
+_EASTERN = ("cp1251", "gb18030", "koi8_r", "cp866", "big5", "cp932")
+_SAMPLE_BYTES = 2**16
+_SIGNS = "°±µ²³·×Ωº–—‘’“”…€"
 
-def read_text(path: Path) -> tuple[str, tuple[Note, ...]]:
+Familiarity = Callable[[str], int]
+
+
+def read_bytes(path: Path, count: int = -1) -> bytes:
     try:
-        return path.read_text(encoding="utf-8-sig"), ()
+        limits.refuse_past(limits.FILE_BYTES, path.stat().st_size, "bytes", path)
+        with path.open("rb") as file:
+            return file.read(count)
     except OSError as error:
-        raise InputError(
-            f"cannot be read ({error.strerror})", "Check the name and folder.", file=path
-        ) from None
-    except UnicodeDecodeError:
-        raise InputError("is not UTF-8 text", "Save it as UTF-8.", file=path) from None
+        problem = f"cannot be read ({error.strerror})"
+        raise InputError(problem, "Check the name and folder.", file=path) from None
+
+
+def read_text(
+    path: Path, encoding: str | None = None, familiarity: Familiarity | None = None
+) -> tuple[str, tuple[Note, ...]]:
+    """The text, and a note if its code page was guessed.
+
+    `familiarity` counts the known words in a trial decoding, and so settles the guess where it can.
+    """
+    data, notes = read_bytes(path), []
+    encoding = encoding or _unicode_form(data)
+    if encoding is None:
+        encoding = _code_page(data, familiarity or (lambda text: 0))
+        advice = "If letters look wrong, save it as UTF-8."
+        notes.append(Note(f"{path.name} is not UTF-8 and was read as {encoding}. {advice}"))
+    text = _decoded(data, encoding)
+    if text is None or "\0" in (text := text.rstrip("\0\x1a")):
+        raise InputError(f"is not text in {encoding}", "Save it as UTF-8 text.", file=path)
+    return text.lstrip("\ufeff"), tuple(notes)
+
+
+def _decoded(data: bytes, encoding: str) -> str | None:
+    try:
+        return data.decode(encoding)
+    except (UnicodeError, LookupError):
+        return None
+
+
+def _unicode_form(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:_SAMPLE_BYTES].rstrip(b"\0")
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    if data.isascii() or data.startswith(codecs.BOM_UTF8) or _decoded(data, "utf-8") is not None:
+        return "utf-8"
+    return None
+
+
+def _code_page(data: bytes, familiarity: Familiarity) -> str:
+    lines = (line for line in data.splitlines() if not line.isascii())
+    sample = b"\n".join(line[:_SAMPLE_BYTES] for _, line in zip(range(200), lines, strict=False))
+    trials = {page: text for page in _likely_pages(sample) if (text := _decoded(sample, page))}
+    ranked = sorted(trials, key=lambda page: -familiarity(trials[page]))
+    return next(page for page in ranked if _decoded(data, page) is not None)  # cp850 decodes any bytes
+
+
+def _likely_pages(sample: bytes) -> list[str]:
+    """Western text has its accents one by one; Cyrillic and Chinese come in runs."""
+    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
+    if sum(run for run in runs if run > 2) < sum(runs) / 2:
+        return [*sorted(_WESTERN, key=lambda page: _oddities(sample, page)), *_EASTERN]
+    from charset_normalizer import from_bytes
+
+    words = b" ".join(re.findall(rb"(?:[\x80-\xff][\x40-\x7e]?)+", sample))
+    likely = [match.encoding for match in from_bytes(words, cp_isolation=list(_EASTERN))]
+    return [*likely, *_EASTERN, *_WESTERN]
+
+
+def _oddities(sample: bytes, page: str) -> int:
+    """Signs that nobody types, and capitals in the middle of a word."""
+    text = sample.decode(page, "replace")
+    return sum(
+        not (letter in _SIGNS or letter.isspace() or letter.isalpha())
+        or (letter.isupper() and last.islower())
+        for last, letter in zip(" " + text, text, strict=False)
+        if not letter.isascii()
+    )

@@ -42,3 +42,4 @@ class Listing:
     columns: Mapping[str, RecognisedColumn]
     flags: tuple[Flag, ...] = ()
     notes: tuple[Note, ...] = ()
+    pressure_mpa: float | None = None  # the highest at which the vendor evaluated

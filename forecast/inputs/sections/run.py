@@ -1,43 +1,80 @@
 """`[[run]]`: one inspection."""
 
-from typing import Self
+import codecs
+import difflib
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationError, field_validator, model_validator
 
-from forecast import units
 from forecast.errors import InputError
-from forecast.inputs.sections.base import Date, File, Section, Share
+from forecast.inputs.listing.fields import FIELDS
+from forecast.inputs.project_errors import explain_invalid
+from forecast.inputs.sections.base import Choice, Date, File, Section, Share, choice
+from forecast.inputs.sections.tolerance import Tolerance, sizing_of
 from forecast.strength.sizing import Sizing
 
 
 class ColumnChoice(Section):
+    """An empty name says that the listing has no such column."""
+
     name: str
     unit: str | None = None
 
+    @model_validator(mode="wrap")
+    @classmethod
+    def _name_alone(cls, written: Any, validate: Any) -> Any:
+        return validate({"name": written} if isinstance(written, str) else written)
 
-class RunSection(Section):
+
+class ReadingOptions(Section):
+    """The keys that settle what a listing leaves in doubt."""
+
+    columns: dict[str, ColumnChoice] = Field(default_factory=dict)
+    vocabulary: File | None = None
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+    incomplete_rows: Annotated[Literal["stop", "leave-out"], Choice] = "stop"
+
+    def with_columns(self, columns: Mapping[str, Any] | None) -> Self:
+        try:
+            chosen = ReadingOptions.model_validate({"columns": dict(columns or {})}).columns
+        except ValidationError as error:
+            raise explain_invalid(error, "", None) from None
+        return self.model_copy(update={"columns": self.columns | chosen})
+
+    @field_validator("columns")
+    @classmethod
+    def _known_fields(cls, written: dict[str, ColumnChoice]) -> dict[str, ColumnChoice]:
+        columns = {choice(field).replace("-", "_"): column for field, column in written.items()}
+        for field, column in columns.items():
+            if field not in FIELDS:
+                nearest = difflib.get_close_matches(field, FIELDS, n=1)
+                remedy = f'Did you mean "{nearest[0]}"?' if nearest else f"Use: {', '.join(FIELDS)}."
+                raise InputError(f'unknown field "{field}"', remedy)
+            if column.unit and (dimension := FIELDS[field].dimension):
+                dimension.unit(column.unit)
+        return columns
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, written: str) -> str:
+        try:
+            return codecs.lookup(written).name
+        except (LookupError, ValueError):
+            raise InputError(
+                f'unknown encoding "{written}"', 'Write it like "cp1251" or "gb18030".'
+            ) from None
+
+
+class RunSection(ReadingOptions):
     file: File
     sheet: str | None = None
     date: Date
-    tolerance: str
+    tolerance: Tolerance
     confidence: Share = Field(0.8, gt=0, lt=1)
     threshold_frac: Share | None = Field(None, alias="threshold", ge=0, lt=1)
-    columns: dict[str, ColumnChoice] = Field(default_factory=dict)
 
     @property
     def sizing(self) -> Sizing:
-        text = self.tolerance.strip().removeprefix("±").removeprefix("+/-")
-        if "%" in text:
-            return Sizing(units.FRACTION.parse(text), self.confidence)
-        return Sizing(units.LENGTH.parse(text), self.confidence, absolute=True)
-
-    @model_validator(mode="after")
-    def _has_a_tolerance(self) -> Self:
-        remedy = 'Write a share of the wall, like "10 %", or a length, like "0.5 mm".'
-        try:
-            tolerance = self.sizing.tolerance
-        except InputError as error:
-            raise InputError(error.problem, remedy, key="tolerance") from None
-        if tolerance < 0:
-            raise InputError("the tolerance is negative", remedy, key="tolerance")
-        return self
+        return sizing_of(self.tolerance, self.confidence)

@@ -1,0 +1,90 @@
+"""Depths as a share of the wall, from percentages, fractions, lengths or the remaining wall."""
+
+import numpy as np
+
+from forecast.arrays import Bools, Floats
+from forecast.inputs.listing.columns import Column, Columns, mapping_hint
+from forecast.inputs.tables.names import squash
+from forecast.inputs.tables.numbers import EMPTY, matches
+
+_DISAGREEMENT_FRAC = 0.03  # beyond what rounding explains
+
+
+def _sources(columns: Columns) -> list[Column]:
+    return [*columns.all("depth"), *columns.all("remaining_wall")]
+
+
+def has_depth(columns: Columns) -> Bools:
+    """Rows with anything but a blank or a zero for a depth."""
+    given = np.zeros(len(columns.table), dtype=bool)
+    for column in columns.all("depth") or columns.all("remaining_wall"):
+        given |= ~matches(columns.table.cells[column.header], rf"{EMPTY}|^[0.,]+\s*%?$")
+    return given
+
+
+def read_depths(columns: Columns, wall_mm: Floats, assessed: Bools) -> Floats:
+    """The first column with a value gives the depth, unless another makes it clearly deeper."""
+    table, depth_frac = columns.table, np.full(len(wall_mm), np.nan)
+    lengths = {one: columns.scaled(one, assessed) / wall_mm for one in _sources(columns) if not one.is_share}
+    for column in _sources(columns):
+        share = _share(columns, column, lengths, assessed) if column.is_share else lengths[column]
+        _check_range(columns, column, share, assessed)
+        share = _as_depth(column, share).clip(0, 1)
+        if (differs := assessed & (np.abs(share - depth_frac) > _DISAGREEMENT_FRAC)).any():
+            table.note(
+                f'"{column.header}" disagrees with "{_sources(columns)[0].header}" for {differs.sum():,} of the '
+                f"defects, first in row {table.rows[differs.argmax()]}. The deeper reading is used.",
+                warning=True,
+            )
+        depth_frac = np.where(differs | np.isnan(depth_frac), np.fmax(depth_frac, share), depth_frac)
+    return depth_frac
+
+
+def read_tolerances(columns: Columns, wall_mm: Floats) -> Floats:
+    tolerance = columns.numbers("tolerance", np.zeros(len(wall_mm), dtype=bool))
+    return tolerance if all(one.is_share for one in columns.all("tolerance")[:1]) else tolerance / wall_mm
+
+
+def _as_depth(column: Column, share: Floats) -> Floats:
+    return 1 - share if column.field == "remaining_wall" else share
+
+
+def _share(columns: Columns, column: Column, lengths: dict[Column, Floats], assessed: Bools) -> Floats:
+    """A percent column may hold 0.10 for 10 %, which must never pass as a tenth of a percent."""
+    table, header = columns.table, column.header
+    values, marked = table.numbers(header, assessed), matches(table.cells[header], "%$")
+    as_percent, as_fraction = values / 100, np.where(marked, values / 100, values)
+    if column.unit and column.unit.symbol == "fraction":
+        return as_fraction
+    bare = assessed & ~marked & (values > 0)
+    small = bare & (values <= 1)
+    if column.unit_stated or not small.any():
+        return as_percent
+    for other, share in lengths.items():
+        if (both := small & ~np.isnan(share)).any():
+            misfit = [
+                np.abs(_as_depth(column, reading) - _as_depth(other, share))[both].mean()
+                for reading in (as_percent, as_fraction)
+            ]
+            if misfit[0] <= misfit[1]:
+                return as_percent
+            if (small == bare).all():
+                table.note(f'"{header}" holds fractions (0.10 for 10 %), as "{other.header}" confirms.')
+                return as_fraction
+    remedy = f'Say which under [[run]]: {mapping_hint(column.field, header, "fraction")}, or unit = "%".'
+    if (small == bare).all() and squash(header) != "depthpct":
+        raise table.error(None, header, "no value is above 1, so 0.10 could mean 10 % or 0.1 %", remedy)
+    if count := int((small & (values < 1)).sum()):
+        problem = f'"{header}" is read as percent, though {count:,} of its values are below 1'
+        table.note(f"{problem}; 0.10 might have been meant as 10 %. {remedy}", warning=True)
+    return as_percent
+
+
+def _check_range(columns: Columns, column: Column, share: Floats, assessed: Bools) -> None:
+    name, table = column.field.replace("_", " "), columns.table
+    table.refuse(
+        assessed & (share < 0), column.header, f"the {name} {{}} is negative", "Give it without a sign."
+    )
+    problem = f"the {name} {{}} is over 100 % of the wall"
+    remedy = "Check the value, the column's unit and the wall thickness."
+    table.refuse(assessed & (share > 1 + 1e-9), column.header, problem, remedy)

@@ -1,0 +1,75 @@
+"""Girth welds, and what a feature inherits from the joint that it lies on."""
+
+import numpy as np
+import pandas as pd
+
+from forecast.inputs.listing.columns import Columns
+
+_OF_THE_PIPE = ("wall_mm", "smys_mpa", "diameter_mm")
+
+
+def joint_names(columns: Columns) -> pd.Series:
+    """`GWD 90`, `90.0` and `090` are all joint 90; `70.01` stays as it is."""
+    codes, names = pd.factorize(columns.text("joint"))
+    names = names.str.replace(r"(?i)^(?:gwd?|weld|joint|jt)[\s.#-]*(\d)", r"\1", regex=True)
+    names = names.str.replace(r"^0*(\d+)(?:[.,]0+)?$", r"\1", regex=True)
+    return pd.Series(names.str.replace(r"^(\d+),(\d\d?)$", r"\1.\2", regex=True).array.take(codes))
+
+
+def inherit_from_rows_above(rows: pd.DataFrame) -> None:
+    """For rows that have no distance, only the order of the file tells their joint."""
+    is_weld, unplaced = rows["kind"] == "weld", rows["distance_m"].isna()
+    if is_weld.any() and unplaced.any():
+        above = rows["joint"].where(is_weld).ffill().fillna("")
+        rows["joint"] = rows["joint"].mask(unplaced & (rows["joint"] == ""), above)
+        welds = rows[is_weld & (rows["joint"] != "")].drop_duplicates("joint", keep=False)
+        weld_m = rows["joint"].map(welds.set_index("joint")["distance_m"]).astype(float)
+        rows["distance_m"] = rows["distance_m"].fillna(weld_m + rows["weld_offset_m"])
+
+
+def inherit_from_welds(rows: pd.DataFrame, columns: Columns, wall_mm: float | None) -> None:
+    """Fills each row's gaps from the weld upstream of it, then from other rows of its joint."""
+    welds = _listed_welds(rows)
+    if len(welds):
+        distance_m, weld_m = rows["distance_m"].to_numpy(), welds["distance_m"].to_numpy()
+        place = np.searchsorted(weld_m, distance_m, side="right") - 1
+        on_joint = (place >= 0) & ~np.isnan(distance_m)
+        welds = welds.assign(joint_length_m=welds["joint_length_m"].fillna(-welds["distance_m"].diff(-1)))
+        welds["wall_mm"] = welds["wall_mm"].fillna(_carried_wall_mm(welds, wall_mm))
+        upstream = welds.iloc[place].reset_index(drop=True)
+        upstream["weld_offset_m"] = distance_m - weld_m[place]
+        for name in (*_OF_THE_PIPE, "joint_length_m", "weld_offset_m"):
+            rows[name] = rows[name].fillna(upstream[name].where(on_joint))
+        rows["joint"] = rows["joint"].mask(on_joint & (rows["joint"] == ""), upstream["joint"])
+    for name in _OF_THE_PIPE:
+        if 0 < rows[name].count() < len(rows) and "joint" in columns:
+            least = rows.groupby("joint", sort=False)[name].transform("min")
+            rows[name] = rows[name].fillna(least.where(rows["joint"] != ""))
+
+
+def _listed_welds(rows: pd.DataFrame) -> pd.DataFrame:
+    welds = rows.loc[
+        (rows["kind"] == "weld") & rows["distance_m"].notna(),
+        ["distance_m", "joint", "joint_length_m", *_OF_THE_PIPE],
+    ]
+    return welds.sort_values("distance_m", kind="stable")
+
+
+def _carried_wall_mm(welds: pd.DataFrame, wall_mm: float | None) -> pd.Series:
+    """Some listings give the wall only where it changes. Of that and the project's, the thinner counts."""
+    return welds["wall_mm"].ffill().clip(upper=wall_mm)
+
+
+def weld_table(rows: pd.DataFrame, columns: Columns) -> pd.DataFrame:
+    """The listed welds, or else those that the features' joints and offsets imply."""
+    names = ["distance_m", "joint", "wall_mm"]
+    if (is_weld := (rows["kind"] == "weld") & rows["distance_m"].notna()).any():
+        return rows.loc[is_weld, names].reset_index(drop=True)
+    implied = rows[names].assign(distance_m=rows["distance_m"] - rows["weld_offset_m"])
+    implied = implied[implied["distance_m"].notna() & (implied["joint"] != "")]
+    if len(implied):
+        columns.table.note(
+            "The listing has no weld rows, so welds are placed from joint numbers and offsets."
+        )
+    welds = implied.groupby("joint", sort=False).median().reset_index()
+    return welds[names].sort_values("distance_m", ignore_index=True)

@@ -1,0 +1,91 @@
+"""What each row of a listing is. Distinct texts are classified, not rows."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from forecast.inputs.listing.columns import Columns
+from forecast.inputs.listing.words import Phrases
+
+CORROSION = ("corrosion", "cluster")
+REPAIRS = ("sleeve", "wrap", "recoat", "marker")
+# Why a row of each kind is left out.
+REASONS = {
+    "weld": "girth weld",
+    "mill": "manufacturing anomaly",
+    "dent": "dent or other deformation",
+    "corroded dent": "dent with metal loss",
+    "crack": "crack, gouge or weld anomaly",
+    "anomaly": "anomaly without a depth",
+    "component": "fitting or marker",
+    "corroded component": "fitting or marker",
+    "corroded weld": "girth weld",
+    "unknown": "unknown type without a depth",
+    **dict.fromkeys(REPAIRS, "repair"),
+}
+KINDS = pd.CategoricalDtype([*CORROSION, *REASONS])
+
+
+def classify(text: str, types: Phrases) -> str:
+    """The first phrase says what the feature is; later ones mostly say what it is near.
+
+    >>> from forecast.inputs.listing.words import load_vocabulary
+    >>> texts = "Metal loss near girth weld", "Girth Weld Anomaly", "metal loss-manufacturing anomaly"
+    >>> [classify(text, load_vocabulary().types) for text in texts]
+    ['corrosion', 'crack', 'mill']
+    """
+    found = types.find(text)
+    named = [kind for kind, _ in found if kind != "anomaly"]
+    if not named:
+        return "anomaly" if found else "unknown"
+    first, later = named[0], named[1:]
+    corroded = any(kind in CORROSION for kind in later)
+    if first in CORROSION:
+        if found[1:2] == [("mill", True)] and not corroded and "?" not in text:
+            return "mill"
+        return "cluster" if "cluster" in named else "corrosion"
+    if first in ("weld", "component", "dent") and corroded:
+        return f"corroded {first}"
+    if first in ("weld", "component") and (len(named) < len(found) or {"mill", "crack", "dent"} & set(later)):
+        return "dent" if "dent" in later else "crack"
+    return first
+
+
+def by_distinct(texts: pd.Series, meaning: Callable[[str], str]) -> pd.Series:
+    codes, distinct = pd.factorize(texts)
+    return pd.Series(pd.array([meaning(text) for text in distinct.tolist()], dtype="str").take(codes))
+
+
+def type_texts(columns: Columns) -> pd.Series:
+    """All the type columns together, as POF's feature type and identification."""
+    parts = [pd.Series(columns.table.cells[column.header], dtype="str") for column in columns.all("type")]
+    if not parts:
+        return pd.Series("metal loss", index=range(len(columns.table)), dtype="str")
+    for part in parts[1:]:
+        parts[0] = (parts[0] + " " + part).str.strip()
+    return parts[0]
+
+
+def read_kinds(types: pd.Series, columns: Columns) -> pd.Series:
+    codes, distinct = pd.factorize(types)
+    kinds = [KINDS.categories.get_loc(classify(text, columns.words.types)) for text in distinct.tolist()]
+    return pd.Series(pd.Categorical.from_codes(np.array(kinds, dtype=np.int8)[codes], dtype=KINDS))
+
+
+def read_surfaces(types: pd.Series, columns: Columns) -> pd.Series:
+    """From the surface column, else a yes/no column, else the type ("External corrosion")."""
+    words = columns.words
+    if "surface" in columns:
+        return by_distinct(columns.text("surface"), lambda text: words.surfaces.only(text) or "unknown")
+    if "internal" in columns:
+        sides = {"yes": "internal", "no": "external", "": ""}
+        return by_distinct(
+            columns.text("internal"),
+            lambda text: sides[words.answers.only(text)] or words.surfaces.only(text) or "unknown",
+        )
+    # Short words such as "ID" or Spanish "o" mean other things in a sentence.
+    long_words = (
+        types.str.replace(r"(^|\s)[A-Za-z]{1,2}(\s|$)", " ", regex=True) if "type" in columns else types
+    )
+    return by_distinct(long_words, lambda text: words.surfaces.only(text) or "unknown")

@@ -1,0 +1,164 @@
+"""From a vendor's file to a `Listing`, with every row accounted for."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from forecast.arrays import Bools
+from forecast.inputs.listing.columns import Columns
+from forecast.inputs.listing.identity import cluster_ids, unique_ids
+from forecast.inputs.listing.joints import weld_table
+from forecast.inputs.listing.kinds import CORROSION, REASONS
+from forecast.inputs.listing.model import Listing
+from forecast.inputs.listing.repairs import find_repaired, repair_table
+from forecast.inputs.listing.rows import read_rows
+from forecast.inputs.listing.words import Vocabulary, load_vocabulary
+from forecast.inputs.sections.run import ColumnChoice, ReadingOptions
+from forecast.inputs.tables import Table, read_table, split_header
+from forecast.inputs.tables.names import plain_words, squash
+from forecast.notes import Flag
+
+_DEFECT_COLUMNS = [
+    "id", "row", "distance_m", "depth_frac", "length_mm", "wall_mm", "width_mm", "clock_deg", "surface",
+    "joint", "joint_length_m", "weld_offset_m", "is_cluster", "cluster", "repaired", "smys_mpa",
+    "diameter_mm", "elevation_m", "tolerance_frac", "comment",
+]  # fmt: skip
+_NEEDED = {"depth": "depth_frac", "length": "length_mm", "distance": "distance_m"}
+_INCOMPLETE = "corrosion without a depth, length or distance"
+
+
+def read_listing(
+    path: Path | str,
+    *,
+    sheet: str | None = None,
+    columns: Mapping[str, Any] | None = None,
+    wall_mm: float | None = None,
+    diameter_mm: float | None = None,
+    options: ReadingOptions | None = None,
+) -> Listing:
+    """`columns` and `options` are as under [[run]]. The wall and diameter serve where the file has none."""
+    options = (options or ReadingOptions.model_validate({})).with_columns(columns)
+    words = load_vocabulary(options.vocabulary)
+    table = read_table(
+        Path(path),
+        sheet,
+        recognise=recogniser(words, options.columns),
+        suits=lambda table: is_listing(table, words, options.columns),
+        encoding=options.encoding,
+    )
+    return interpret(table, words, options, wall_mm, diameter_mm)
+
+
+def recogniser(words: Vocabulary, choices: Mapping[str, ColumnChoice]) -> Callable[[str], bool]:
+    named = {squash(choice.name) for choice in choices.values() if choice.name}
+    return lambda text: (
+        words.header(text) is not None or bool(named & {squash(text), squash(split_header(text)[0])})
+    )
+
+
+def is_listing(table: Table, words: Vocabulary, choices: Mapping[str, ColumnChoice]) -> bool:
+    fields = {known[0] for known in map(words.header, table.headers) if known}
+    names = {name for header in table.headers for name in (plain_words(header), split_header(header)[0])}
+    fields |= {field for field, choice in choices.items() if plain_words(choice.name) in names}
+    return len(fields) >= 3 and bool(fields & {"depth", "remaining_wall"})
+
+
+def interpret(
+    table: Table, words: Vocabulary, options: ReadingOptions, wall_mm: float | None, diameter_mm: float | None
+) -> Listing:
+    table.decimal = options.decimal
+    columns = Columns(table, words, options.columns)
+    rows = read_rows(columns, wall_mm, diameter_mm)
+    if rows.empty:
+        raise table.error(None, None, "has no rows below its header", "Check that this is the whole listing.")
+    complete = (
+        rows[list(_NEEDED.values())].notna().all(axis=1).to_numpy() & (rows["length_mm"] > 0).to_numpy()
+    )
+    _check_complete(rows, rows["assessed"].to_numpy() & ~complete, columns, options)
+    kept = rows["assessed"].to_numpy() & complete
+    repairs = repair_table(rows, columns)
+    defects = _features(rows, kept, table)
+    defects["repaired"], partly_repaired = find_repaired(defects, repairs, columns)
+    mills = _features(rows, (rows["kind"] == "mill").to_numpy() & complete, table)
+    welds, left_out = weld_table(rows, columns), _left_out(rows[~kept], table)
+    if defects.empty and not (rows["kind"] == "weld").any() and (rows["kind"] == "unknown").all():
+        raise table.error(None, None, "no row is of a known type, or has a depth", table.list_headers())
+    flags = (partly_repaired, _unknown_types(defects, table))
+    return Listing(
+        table.path,
+        table.sheet,
+        defects[_DEFECT_COLUMNS],
+        mills[_DEFECT_COLUMNS],
+        welds,
+        repairs,
+        left_out,
+        columns.recognised(),
+        flags=tuple(flag for flag in flags if flag.rows.any()),
+        notes=table.notes,
+        pressure_mpa=float(rows["pressure_mpa"].max()) if rows["pressure_mpa"].max() > 0 else None,
+    )
+
+
+def _check_complete(rows: pd.DataFrame, incomplete: Bools, columns: Columns, options: ReadingOptions) -> None:
+    if not incomplete.any():
+        return
+    position, count = int(incomplete.argmax()), int(incomplete.sum())
+    if options.incomplete_rows == "leave-out":
+        text = f"Corrosion rows without a depth, length or distance are NOT assessed: {count:,}"
+        columns.table.note(f"{text}, first row {rows['row'][position]}.", warning=True)
+        return
+    field = next((field for field, name in _NEEDED.items() if np.isnan(rows[name][position])), "length")
+    raise columns.table.error(
+        position,
+        columns.header(field) if field in columns else None,
+        f"this corrosion row has no {field}" + f" ({count:,} rows are incomplete)" * (count > 1),
+        'Fill it in, or go on without such rows by adding incomplete_rows = "leave-out" under [[run]].',
+    )
+
+
+def _features(rows: pd.DataFrame, wanted: Bools, table: Table) -> pd.DataFrame:
+    features = rows if wanted.all() else rows[wanted].reset_index(drop=True)
+    features = features.assign(is_cluster=features["kind"] == "cluster", repaired=False)
+    ids = unique_ids(features, table)
+    return features.assign(id=ids, cluster=cluster_ids(features, ids, table))
+
+
+def _examples(types: pd.Series) -> str:
+    return ", ".join(f'"{text[:40]}"' for text in types.value_counts().index[:3])
+
+
+def _unknown_types(defects: pd.DataFrame, table: Table) -> Flag:
+    unknown = ~defects["kind"].isin(CORROSION).to_numpy()
+    if unknown.any():
+        table.note(
+            f"Rows with a depth but no known anomaly type ({_examples(defects['type'][unknown])}) are assessed "
+            f"as corrosion: {unknown.sum():,}. A vocabulary file can say what they are.",
+            warning=True,
+        )
+    return Flag(
+        "unknown_type", "not listed as corrosion, but it has a depth and is assessed as such", unknown
+    )
+
+
+def _left_out(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
+    for kinds, name, warning in (
+        (["corroded dent"], "Dents with metal loss", True),
+        (["crack"], "Cracks, gouges and weld anomalies", True),
+        (["dent", "mill"], "Dents and manufacturing anomalies", False),
+    ):
+        if len(types := rows["type"][rows["kind"].isin(kinds)]):
+            text = f"{name} are not assessed here and need a check of their own"
+            table.note(f"{text}: {len(types):,} ({_examples(types)}).", warning)
+    if len(types := rows["type"][rows["kind"].isin(["unknown", "anomaly"]) & ~rows["assessed"]]):
+        table.note(
+            f"Rows of no known type and without a depth are left out: {len(types):,} ({_examples(types)})."
+        )
+    reason = rows["kind"].map(REASONS).astype("str").mask(rows["assessed"], _INCOMPLETE)
+    listed = rows[["row", "type"]].assign(reason=reason)
+    skipped = pd.DataFrame(
+        {"row": table.skipped.keys(), "type": table.skipped.values(), "reason": "not data"}
+    )
+    return pd.concat([listed, skipped.astype(listed.dtypes)]).sort_values("row", ignore_index=True)

@@ -1,0 +1,161 @@
+"""Every row of a listing, in the units used inside."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from forecast.arrays import Bools, Floats
+from forecast.errors import InputError
+from forecast.inputs.listing import joints
+from forecast.inputs.listing.clock import read_clock
+from forecast.inputs.listing.columns import Columns, mapping_hint
+from forecast.inputs.listing.depths import has_depth, read_depths, read_tolerances
+from forecast.inputs.listing.distances import (
+    DISTANCE_FIELDS,
+    distances_from_joints,
+    read_distances,
+    read_offsets,
+)
+from forecast.inputs.listing.kinds import CORROSION, read_kinds, read_surfaces, type_texts
+from forecast.strength.steel import grade_strengths_mpa
+
+THINNEST_WALL_MM = 1.0
+_POSSIBLE_SMYS_MPA = (100, 1200)
+_LIKE_A_WALL = re.compile(r"(?i)thick|wall|(?<![a-z%])n?wt(?![a-z])|espes|толщ|壁厚")
+
+
+def read_rows(columns: Columns, wall_mm: float | None, diameter_mm: float | None) -> pd.DataFrame:
+    """`assessed` marks the corrosion, and whatever else has a depth and might be corrosion."""
+    types = type_texts(columns)
+    kind, assessed = _settle_kinds(read_kinds(types, columns), columns)
+    _require_columns(columns, assessed)
+    of_pipe, nowhere = assessed | (kind == "weld").to_numpy(), np.zeros(len(kind), dtype=bool)
+    length_mm = _size(columns, "length", assessed)
+    rows = pd.DataFrame(
+        {
+            "id": columns.text("id"),
+            "row": columns.table.rows,
+            "type": types,
+            "kind": kind,
+            "assessed": assessed,
+            "distance_m": read_distances(columns, length_mm, of_pipe),
+            "length_mm": length_mm,
+            "width_mm": _size(columns, "width", assessed),
+            "wall_mm": _wall_mm(columns, of_pipe),
+            "surface": read_surfaces(types, columns),
+            "joint": joints.joint_names(columns),
+            "joint_length_m": columns.numbers("joint_length", nowhere),
+            "weld_offset_m": read_offsets(columns, assessed),
+            "cluster": columns.text("cluster"),
+            "smys_mpa": _smys_mpa(columns, of_pipe),
+            "diameter_mm": _positive(_size(columns, "diameter", assessed)),
+            "elevation_m": columns.numbers("elevation", assessed),
+            "pressure_mpa": columns.numbers("pressure", nowhere),
+            "comment": columns.text("comment"),
+        },
+        copy=False,
+    )
+    joints.inherit_from_rows_above(rows)
+    if len(rows) and not any(field in columns for field in DISTANCE_FIELDS):
+        rows["distance_m"] = distances_from_joints(rows, columns)
+    joints.inherit_from_welds(rows, columns, wall_mm)
+    _fill_wall(rows, columns, wall_mm)
+    rows["pipe_diameter_mm"] = rows["diameter_mm"].fillna(diameter_mm or np.nan)
+    wall, width, diameter = (rows[name].to_numpy() for name in ("wall_mm", "width_mm", "pipe_diameter_mm"))
+    if "wall" in columns:
+        problem, remedy = "the wall {} is thicker than the pipe's radius", "Check its unit, and the diameter."
+        columns.table.refuse(of_pipe & (wall >= diameter / 2), columns.header("wall"), problem, remedy)
+    rows["depth_frac"] = read_depths(columns, wall, assessed)
+    rows["tolerance_frac"] = read_tolerances(columns, wall)
+    rows["clock_deg"] = read_clock(columns, assessed, width, diameter)
+    return rows
+
+
+def _settle_kinds(kind: pd.Series, columns: Columns) -> tuple[pd.Series, Bools]:
+    """A depth tells corrosion at a weld from a weld with corrosion nearby."""
+    if (corrosion := kind.isin(CORROSION).to_numpy()).all():
+        return kind, corrosion
+    deep = has_depth(columns)
+    kind = kind.mask(deep & kind.isin(["corroded weld", "corroded component"]), "corrosion")
+    sized = ~np.isnan(columns.numbers("length", np.zeros(len(kind), dtype=bool)))
+    kind = kind.mask(sized & (kind == "corroded weld"), "corrosion")
+    kind = kind.mask(kind == "corroded weld", "weld")
+    # A weld's remaining wall is just its wall, so there only a length makes a row suspect.
+    suspect = deep & (sized | ("depth" in columns))
+    doubtful = suspect & kind.isin(["weld", "component", "sleeve", "wrap", "recoat", "marker"]) & sized
+    kind = kind.mask(doubtful, "unknown")
+    return kind, (kind.isin(CORROSION) | (suspect & kind.isin(["unknown", "anomaly"]))).to_numpy()
+
+
+def _require_columns(columns: Columns, assessed: Bools) -> None:
+    only_welds = "type" in columns and not assessed.any() and len(assessed) > 0
+    if not ("depth" in columns or "remaining_wall" in columns or (only_welds and "length" not in columns)):
+        raise columns.missing("depth")
+    if "length" not in columns and not only_welds:
+        raise columns.missing("length")
+    by_joint = all(field in columns for field in ("joint", "joint_length", "weld_offset"))
+    if not (by_joint or any(field in columns for field in DISTANCE_FIELDS)):
+        raise columns.missing("distance")
+
+
+def _size(columns: Columns, field: str, needed: Bools) -> Floats:
+    values = columns.numbers(field, needed)
+    if field in columns:
+        problem = f"the {field} {{}} is negative"
+        columns.table.refuse(needed & (values < 0), columns.header(field), problem, "Give it without a sign.")
+    return values
+
+
+def _positive(values: Floats) -> Floats:
+    """Databases write 0 for what they do not know."""
+    return np.where(values > 0, values, np.nan)
+
+
+def _wall_mm(columns: Columns, needed: Bools) -> Floats:
+    wall_mm = _size(columns, "wall", needed)
+    if "wall" in columns:
+        header = columns.header("wall")
+        remedy = f"Check it, or state the unit under [[run]], like {mapping_hint('wall', header, 'in')}."
+        problem = f"the wall {{}} is thinner than {THINNEST_WALL_MM:g} mm"
+        columns.table.refuse(needed & (wall_mm < THINNEST_WALL_MM), header, problem, remedy)
+    return _positive(wall_mm)
+
+
+def _smys_mpa(columns: Columns, needed: Bools) -> Floats:
+    smys_mpa, (least, most) = _positive(_size(columns, "smys", needed)), _POSSIBLE_SMYS_MPA
+    if "smys" in columns:
+        wrong = needed & ((smys_mpa < least) | (smys_mpa > most))
+        columns.table.refuse(
+            wrong, columns.header("smys"), "no line pipe has an SMYS of {}", "Check its unit."
+        )
+    elif "grade" in columns:
+        codes, grades = columns.table.distinct(columns.header("grade"))
+        return np.array([_grade_smys_mpa(grade, columns) for grade in grades], dtype=float)[codes]
+    return smys_mpa
+
+
+def _grade_smys_mpa(grade: str, columns: Columns) -> float:
+    try:
+        return grade_strengths_mpa(grade)[0] if grade else np.nan
+    except InputError:
+        columns.table.note(
+            "The listing names grades that are not known; the project's steel is used there.", True
+        )
+        return np.nan
+
+
+def _fill_wall(rows: pd.DataFrame, columns: Columns, wall_mm: float | None) -> None:
+    table, lacking = columns.table, (rows["assessed"] & rows["wall_mm"].isna()).to_numpy()
+    if lacking.any() and wall_mm is None:
+        remedy = f"Add wall under [line], or name its column: {mapping_hint('wall', 'its header', 'mm')}."
+        position = int(lacking.argmax()) if "wall" in columns else None
+        raise table.error(position, None, "the wall thickness is not given", remedy)
+    if lacking.any() and "wall" in columns:
+        table.note(
+            f"The listing gives no wall for {lacking.sum():,} of the defects, so the project's is used."
+        )
+    elif lacking.any() and (header := next(filter(_LIKE_A_WALL.search, columns.unused()), None)):
+        hint = mapping_hint("wall", header)
+        table.note(f'The project\'s wall is used. If "{header}" is the wall, add {hint}.', warning=True)
+    rows["wall_mm"] = rows["wall_mm"].fillna(wall_mm or np.nan)

@@ -1,0 +1,137 @@
+"""Text files with commas, semicolons, tabs or bars between their cells."""
+
+import csv
+import io
+import itertools
+import re
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from forecast.errors import InputError
+from forecast.inputs import limits
+from forecast.inputs.tables.grid import HEAD_ROWS, Grid
+from forecast.inputs.text import read_text
+
+_SEPARATORS = "\t;|,"  # commas last: they also stand inside numbers and headers
+_BLANKS = " \t\r\n\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
+_QUOTE_REMEDY = 'Close the quotation mark ("), or remove it.'
+
+
+def read_delimited(path: Path, recognise: Callable[[str], bool], encoding: str | None) -> Grid:
+    def familiarity(trial: str) -> int:
+        cells = set(re.split(r'[\n\t;|,"]', trial)[:500])
+        return sum(recognise(cell) for cell in cells if not cell.isascii())
+
+    text, notes = read_text(path, encoding, familiarity)
+    limits.refuse_past(limits.ROWS + HEAD_ROWS, max(text.count("\n"), text.count("\r")), "rows", path)
+    start = text[: 2**20]
+    if declared := re.match(r'(?i)"?sep=([\t;|, ])"?(?=[\r\n])', start):
+        text, start, separator = text[declared.end() :], start[declared.end() :], declared[1]
+    else:
+        separator = max(_SEPARATORS, key=lambda trial: _fitness(_records(start, trial, path), trial))
+    widths = tuple(len(record) for record in _records(start, separator, path))
+    if not any(widths):
+        return Grid(path, None, [])
+    limits.refuse_past(limits.COLUMNS, max(widths), "columns", path)
+    if sum(width > 0 for width in widths) > 1 and _is_one_column_with_commas(start, separator):
+        separator, widths = ";", (1,) * len(widths)
+    has_quotes, data = '"' in text, (text + "\n" * (text[-1] not in "\r\n")).encode()
+    del text
+    columns = _parse(data, separator, max(widths), path)
+    if has_quotes:
+        _check_quotes(columns, separator, path)
+    return Grid(path, None, columns, separator=separator, head_widths=widths, notes=notes)
+
+
+def _records(text: str, separator: str, path: Path) -> list[list[str]]:
+    try:
+        return list(
+            itertools.islice(csv.reader(io.StringIO(text, newline=""), delimiter=separator), HEAD_ROWS)
+        )
+    except csv.Error:
+        raise InputError("has a cell that never ends", _QUOTE_REMEDY, file=path) from None
+
+
+def _fitness(records: list[list[str]], separator: str) -> float:
+    """How many rows split into one same number of cells."""
+    widths = Counter(len(record) for record in records if len(record) > 1)
+    if separator != ",":
+        return sum(widths.values()) if max(widths, default=0) > 2 else max(widths.values(), default=0)
+    return 0.1 + 0.75 * max(widths.values(), default=0)
+
+
+def _is_one_column_with_commas(start: str, separator: str) -> bool:
+    header, *lines = start.strip().splitlines()[:HEAD_ROWS]
+    numbers = all(re.fullmatch(r"\s*(-?\d+(,\d+)?)?\s*", line) for line in lines)
+    return separator == "," and "," not in header and numbers
+
+
+def _parse(data: bytes, separator: str, width: int, path: Path) -> list[pa.Array]:
+    ragged: dict[int, str] = {}
+
+    def set_aside(row: pyarrow.csv.InvalidRow) -> str:
+        ragged[row.number] = row.text
+        return "skip"
+
+    names = [str(place) for place in range(width)]
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.py_buffer(data),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=2**23),
+            pyarrow.csv.ParseOptions(
+                delimiter=separator,
+                newlines_in_values=True,
+                ignore_empty_lines=False,
+                invalid_row_handler=set_aside,
+            ),
+            pyarrow.csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.large_string()), check_utf8=False
+            ),
+        )
+    except pa.ArrowInvalid:
+        raise InputError("has a cell that never ends", _QUOTE_REMEDY, file=path) from None
+    columns = _with_ragged(table, ragged, separator, path) if ragged else table.columns
+    del table
+    return [pc.utf8_trim(columns.pop(0).combine_chunks(), _BLANKS) for _ in names]
+
+
+def _with_ragged(
+    table: pa.Table, ragged: dict[int, str], separator: str, path: Path
+) -> list[pa.ChunkedArray]:
+    """Puts back, padded, the rows that have another number of cells."""
+    width, records = table.num_columns, []
+    for row, text in ragged.items():
+        record = next(iter(_records(text, separator, path)), [])
+        if any(cell.strip() for cell in record[width:]):
+            raise surplus_cells(path, row)
+        records.append(record[:width] + [""] * (width - len(record)))
+    is_ragged = np.zeros(len(table) + len(ragged), dtype=bool)
+    is_ragged[np.fromiter(ragged, int) - 1] = True
+    order = np.where(is_ragged, len(table) + is_ragged.cumsum(), (~is_ragged).cumsum()) - 1
+    return [
+        pa.chunked_array([*column.chunks, pa.array(cells, pa.large_string())]).take(order)
+        for column, cells in zip(table.columns, zip(*records, strict=True), strict=True)
+    ]
+
+
+def surplus_cells(path: Path, row: int) -> InputError:
+    remedy = "Put quotes round any cell that holds the separator, such as a decimal comma or a comment."
+    return InputError("the row has more cells than the header", remedy, file=path, row=row)
+
+
+def _check_quotes(columns: list[pa.Array], separator: str, path: Path) -> None:
+    """A stray quotation mark would swallow the rows below it into one cell."""
+    whole_row = rf"[\r\n]([^\r\n]*[{separator}]){{{min(max(len(columns) - 1, 1), 3)}}}"
+    for cells in columns:
+        if (row := pc.index(pc.match_substring_regex(cells, whole_row), True).as_py()) >= 0:
+            lines = cells[row].as_py().splitlines()[1:]
+            if max(line.count(separator) for line in lines) >= len(columns) - 1:
+                raise InputError(
+                    "a quoted cell runs over the next rows", _QUOTE_REMEDY, file=path, row=row + 1
+                )

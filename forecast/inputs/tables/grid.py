@@ -1,0 +1,30 @@
+"""A file's cells, before anything is known of their meaning."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pyarrow as pa
+
+from forecast.arrays import Floats
+from forecast.notes import Note
+
+HEAD_ROWS = 200  # the header is looked for in these
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Trimmed text by column, from the spreadsheet's first row."""
+
+    path: Path
+    sheet: str | None
+    columns: list[pa.Array]
+    stored: Mapping[int, Floats] = field(default_factory=dict)  # a workbook's own numbers, NaN elsewhere
+    separator: str | None = None
+    head_widths: tuple[int, ...] = ()  # how many cells each of a text file's first rows has
+    notes: tuple[Note, ...] = ()
+
+    def head(self) -> list[list[str]]:
+        return [
+            list(row) for row in zip(*(cells[:HEAD_ROWS].to_pylist() for cells in self.columns), strict=True)
+        ]

@@ -1,0 +1,61 @@
+"""Numbers as people write them: decimal commas, grouped thousands, typographic signs."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from forecast.arrays import Bools, Floats
+
+EMPTY = r"(?i)^([-–—]*|#?n/?a|n\.a\.?|nan|null|none|n/d|н/д)$"
+# One mark before exactly three digits: 1,234 and 1.234 can each be read in two ways.
+_TWO_WAYS = r"^[-+]?[1-9]\d{{0,2}}[{mark}]\d{{3}}$"
+_NUMBER = r"^[-+]?((\d+|[1-9]\d{{0,2}}(\d?[{group}]\d\d)*([{group}]\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)([eE][-+]?\d+)?$"
+OTHER_MARK = {".": ",", ",": "."}
+
+
+def matches(cells: pa.Array, pattern: str) -> Bools:
+    return pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False)
+
+
+def plain_numbers(cells: pa.Array) -> Floats | None:
+    """The quick way, for a column that holds nothing but plain numbers and empty cells."""
+    try:
+        numbers = pc.cast(pc.if_else(pc.equal(cells, ""), None, cells), pa.float64())
+    except pa.ArrowInvalid:
+        return None
+    values = numbers.to_numpy(zero_copy_only=False, writable=True)
+    return None if np.isinf(values).any() else values
+
+
+def tidy(cells: pa.Array) -> pa.Array:
+    """Without a text-marking apostrophe, and without spaces or apostrophes between thousands."""
+    cells = pc.replace_substring_regex(pc.utf8_normalize(cells, "NFKC"), r"^'?[−–]\s*", "-")
+    cells = pc.replace_substring_regex(cells, r"""^(?:'|="(.*)"$)""", r"\1")
+    return pc.replace_substring_regex(cells, r"[ '’](\d{3})\b", r"\1")
+
+
+def written_with(cells: pa.Array, mark: str) -> Bools:
+    return matches(cells, _NUMBER.format(mark=mark, group=OTHER_MARK[mark]))
+
+
+def reads_two_ways(cells: pa.Array, mark: str = ".,") -> Bools:
+    return matches(cells, _TWO_WAYS.format(mark=mark))
+
+
+def decimal_marks(columns: Iterable[pa.Array]) -> set[str]:
+    """The marks for which some cell can be read in no other way."""
+    marks = set()
+    for cells in columns:
+        point, comma = written_with(cells, "."), written_with(cells, ",")
+        marks |= {mark for mark, only in ((".", point & ~comma), (",", comma & ~point)) if only.any()}
+    return marks
+
+
+def to_numbers(cells: pa.Array, mark: str) -> Floats:
+    """NaN for whatever is not a number with that decimal mark."""
+    digits = pc.replace_substring(pc.replace_substring(cells, OTHER_MARK[mark], ""), mark, ".")
+    numbers = pc.cast(pc.if_else(written_with(cells, mark), digits, None), pa.float64())
+    values = numbers.to_numpy(zero_copy_only=False)
+    return np.where(np.isfinite(values), values, np.nan)

@@ -1,0 +1,146 @@
+"""From a file to a `Table`: picks the sheet, finds the header, and sets aside what is not data."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from forecast.arrays import Bools
+from forecast.errors import InputError
+from forecast.inputs.tables import workbook
+from forecast.inputs.tables.delimited import read_delimited, surplus_cells
+from forecast.inputs.tables.grid import Grid
+from forecast.inputs.tables.header import Header, find_header
+from forecast.inputs.tables.numbers import matches
+from forecast.inputs.tables.table import Table
+
+Recognise = Callable[[str], bool]
+
+_TOTAL = (
+    r"(?i)^((grand |sub-?)?total(s|es)?|totais|sum|suma|soma|count|average|mean|maximum|minimum"
+    r"|итого|всего|合计|总计|小计)\s*(:.*|\s(of|de|rows|features|anomalies|по)(\s.*)?)?$"
+)
+_FOOT_ROWS = 30
+
+
+def read_table(
+    path: Path,
+    sheet: str | None = None,
+    *,
+    recognise: Recognise | None = None,
+    suits: Callable[[Table], bool] | None = None,
+    encoding: str | None = None,
+) -> Table:
+    """`recognise` knows a header when it sees one; `suits` tells the wanted sheet from the others."""
+    recognise = recognise or _nothing
+    tables = list(read_tables(path, sheet, recognise, encoding))
+    if not tables:
+        raise InputError("is empty", "It needs a header row, with the data below.", file=path, sheet=sheet)
+    if len(tables) == 1:
+        return tables[0]
+    known = [sum(map(recognise, table.headers)) for table in tables]
+    likely = [table for table, count in zip(tables, known, strict=True) if 2 * count >= max(known)]
+    likely = (suits and list(filter(suits, tables))) or likely
+    if len(likely) > 1:
+        names = ", ".join(f'"{table.sheet}"' for table in likely)
+        remedy = f'Name the one to read, like sheet = "{likely[-1].sheet}".'
+        raise InputError(f"several sheets could be meant: {names}", remedy, file=path)
+    likely[0].note(f'Of the sheets of {path.name}, only "{likely[0].sheet}" is read.')
+    return likely[0]
+
+
+def read_tables(
+    path: Path, sheet: str | None, recognise: Recognise, encoding: str | None = None
+) -> Iterator[Table]:
+    """The table of the named sheet, or of every sheet that has one."""
+    for grid in _grids(path, sheet, recognise, encoding):
+        head = grid.head()
+        if header := find_header(head, recognise):
+            yield _table(grid, header, head[: header.first])
+        elif any(map(any, head)) and (sheet or grid.sheet is None):
+            raise InputError("has no header row", "Add a row that names the columns.", file=path, sheet=sheet)
+
+
+def _nothing(header: str) -> bool:
+    return False
+
+
+def _grids(path: Path, sheet: str | None, recognise: Recognise, encoding: str | None) -> Iterator[Grid]:
+    if not workbook.is_workbook(path):
+        yield read_delimited(path, recognise, encoding)
+        return
+    names = workbook.sheet_names(path)
+    wanted = [name for name in names if sheet is None or name.strip().casefold() == sheet.strip().casefold()]
+    if sheet is not None and not wanted:
+        raise InputError(f'there is no sheet "{sheet}"', f"The sheets are: {', '.join(names)}.", file=path)
+    for name in wanted:
+        yield workbook.read_sheet(path, name)
+
+
+def _table(grid: Grid, header: Header, title: list[list[str]]) -> Table:
+    body = [cells[header.end :] for cells in grid.columns]
+    filled = [pc.not_equal(cells, "").to_numpy(zero_copy_only=False) for cells in body]
+    counts = np.sum(filled, axis=0, dtype=np.int16)
+    named = {name: place for place, name in enumerate(header.names) if name}
+    labels = _not_data(body, filled, counts, grid, header)
+    kept = counts > 0
+    kept[list(labels)] = False
+    for surplus in filled[max(grid.head_widths[header.first : header.end], default=len(body)) :]:
+        if (surplus & kept).any():
+            raise surplus_cells(grid.path, header.end + 1 + int((surplus & kept).argmax()))
+    table = Table(
+        grid.path,
+        grid.sheet,
+        cells={
+            name: body[place] if kept.all() else body[place].filter(kept) for name, place in named.items()
+        },
+        rows=header.end + 1 + np.flatnonzero(kept),
+        stored={name: grid.stored[place][header.end :][kept] for name, place in named.items() if grid.stored},
+        title=title,
+        skipped={header.end + 1 + position: label for position, label in sorted(labels.items())},
+        separator=grid.separator,
+        notes=grid.notes,
+    )
+    if table.skipped:
+        shown = ", ".join(f'{row} ("{label[:30]}")' for row, label in list(table.skipped.items())[:5])
+        table.note(f"Rows of totals, remarks or repeated headers are not read as data: {shown}.")
+    return table
+
+
+def _not_data(
+    body: list[pa.Array], filled: list[Bools], counts: np.ndarray, grid: Grid, header: Header
+) -> dict[int, str]:
+    """Totals, repeated headers and remarks below the table: the first text of each, by position."""
+    found, leads = np.zeros(len(counts), dtype=bool), np.ones(len(counts), dtype=bool)
+    for cells, has_text in zip(body[:3], filled, strict=False):
+        if (leads & has_text).any():
+            found |= leads & matches(cells, _TOTAL)
+        leads &= ~has_text
+    for row in range(header.first, header.end):
+        found |= _repeats(body, [cells[row].as_py() for cells in grid.columns])
+
+    def first_text(position: int) -> str:
+        return next(text for cells in body if (text := cells[position].as_py()))
+
+    for position in np.flatnonzero(counts)[::-1][:_FOOT_ROWS].tolist():
+        text = first_text(position)
+        is_remark = counts[position] == 1 or (counts[position] == 2 and text.endswith(":"))
+        if not (found[position] or (is_remark and len(body) > 2 and _is_prose(text))):
+            break
+        found[position] = True
+    return {position: first_text(position) for position in np.flatnonzero(found).tolist()}
+
+
+def _is_prose(text: str) -> bool:
+    """Not an id or a number, which would be a record cut short."""
+    return sum(map(str.isalpha, text)) > 3 and (" " in text or not any(map(str.isdigit, text)))
+
+
+def _repeats(body: list[pa.Array], texts: list[str]) -> Bools:
+    same = np.ones(len(body[0]), dtype=bool)
+    for cells, text in zip(body, texts, strict=True):
+        if same.any():
+            same &= pc.equal(cells, text).to_numpy(zero_copy_only=False)
+    return same
