@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -12,17 +12,18 @@ import pandas as pd
 
 from forecast.arrays import Bools, Floats, Ints
 from forecast.growth.base import Growth
-from forecast.inputs.defects import JOINT_LENGTH_M, Defects
+from forecast.inputs.defects import Defects
 from forecast.inputs.project import Project
 from forecast.notes import Flag, Note
 from forecast.plain import plain
 from forecast.reliability import remarks
-from forecast.reliability.bulk import annual, failure_curves
+from forecast.reliability.bulk import annual
 from forecast.reliability.calibration import Calibration, calibrate
-from forecast.reliability.due import due_years, first_time_over
+from forecast.reliability.due import due_years
 from forecast.reliability.explain import NUMBERS, explain
-from forecast.reliability.line import Layout, Survey, Tally, first_of_each, survey
+from forecast.reliability.line import Layout, Survey, first_of_each, survey
 from forecast.reliability.population import Population, Sizes
+from forecast.reliability.stretches import Stretches, sound_pipe
 from forecast.reliability.targets import Target, choose_target, offshore_target
 from forecast.strength.part_a import Factors
 from forecast.units import date_after
@@ -30,7 +31,7 @@ from forecast.units import date_after
 __all__ = ["Reliability", "Sizes", "assess_reliability"]
 
 AFTER_REPAIRS = "_after_repairs"
-_TABULATED, _EXPLAINED = 100, 5
+_TABULATED, _EXPLAINED = 50, 3  # each of those due now, and of the rest
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +40,7 @@ class Reliability:
     target_years: Floats  # when each defect must be repaired to keep the target; infinite if never
     by_year: pd.DataFrame  # the whole line
     by_kilometre: pd.DataFrame  # each kilometre with an unrepaired defect, by year
-    worst: Ints  # positions: first those due soonest, then the likeliest to fail by the horizon
+    worst: Ints  # positions, one for each colony: those due soonest first
     target: Target
     facts: Mapping[str, Any]
     flags: tuple[Flag, ...]
@@ -64,7 +65,7 @@ class Reliability:
     def explanations(self) -> pd.DataFrame:
         """The worst few, each in the year that it falls due, or else at the horizon."""
         seed, rows = self.project.assessment.seed, []
-        for position in self.worst[:_EXPLAINED]:
+        for position in _some_of_each(self.worst, self.target_years, _EXPLAINED):
             year = math.ceil(min(self.target_years[position], _years(self.project)))
             found = explain(self.population, position, year, seed)
             rows.append({"id": self.defects.ids[position], "year": year, **found})
@@ -103,7 +104,7 @@ def assess_reliability(
     population, target = Population.of(project, defects, growth, sizes), choose_target(project, defects)
     layout = Layout.of(defects, population)
     found = survey(population, layout, excluded, _years(project), with_leaks=target.offshore)
-    stretches = _Stretches.of(layout, target)
+    stretches = Stretches.of(layout, target)
     due = due_years(
         found.contribution,
         stretches.of_row[first_of_each(layout.site)],
@@ -113,7 +114,7 @@ def assess_reliability(
     target_years = np.full(len(defects), np.inf)
     target_years[layout.rows] = due[layout.site]
     target_years[excluded | (target_years > project.assessment.horizon_yr)] = np.inf
-    sound = _sound_pipe(population, defects, layout, stretches)
+    sound = sound_pipe(population, defects, layout, stretches)
     by_year, by_kilometre = _line_tables(project, found, layout, stretches)
     flags = remarks.flags(defects, population)
     facts = remarks.settings(project, population, target) | {
@@ -122,14 +123,12 @@ def assess_reliability(
         "after_repairs": stretches.facts(found.after_repairs, project),
         "defects_due": np.isfinite(target_years).sum(),
     }
-    ranking = np.lexsort([-found.contribution.max(axis=0)[layout.site], target_years[layout.rows]])
-    ranked = layout.rows[ranking]
     return Reliability(
         failure_probability=found.failure_now,
         target_years=target_years,
         by_year=by_year,
         by_kilometre=by_kilometre,
-        worst=np.append(ranked[~excluded[ranked]], ranked[excluded[ranked]])[:_TABULATED],
+        worst=_worst(found, layout, target_years, excluded),
         target=target,
         facts=plain(facts),
         flags=flags,
@@ -140,47 +139,22 @@ def assess_reliability(
     )
 
 
-@dataclass(frozen=True, eq=False)
-class _Stretches:
-    """What a target is for: each kilometre on land, and the whole line offshore."""
-
-    offshore: bool
-    of_row: Ints
-    target: Floats
-
-    @classmethod
-    def of(cls, layout: Layout, target: Target) -> "_Stretches":
-        at_row = target.at_defect[layout.rows]
-        if target.offshore:
-            return cls(True, np.zeros_like(layout.rows), np.array([at_row.min(initial=target.of_line)]))
-        return cls(False, layout.kilometre, np.minimum.reduceat(at_row, first_of_each(layout.kilometre)))
-
-    def judged(self, tally: Tally) -> Floats:
-        return tally.figures(whole_line=self.offshore)["annual_failure" if self.offshore else "annual_burst"]
-
-    def facts(self, tally: Tally, project: Project) -> dict[str, Any]:
-        first = first_time_over(self.judged(tally), self.target).min(initial=np.inf)
-        line = tally.figures(whole_line=True)
-        return {
-            "years_to_target": first if first <= project.assessment.horizon_yr else None,
-            **{name: values[0, 0] for name, values in line.items() if "annual" in name},
-        }
+def _worst(found: Survey, layout: Layout, target_years: Floats, excluded: Bools) -> Ints:
+    rows, peak = layout.rows, found.contribution.max(axis=0)[layout.site]
+    now = found.failure_now[rows]
+    order = np.lexsort([-now, -peak * np.isinf(target_years[rows]), target_years[rows], excluded[rows]])
+    firsts = np.sort(np.unique(layout.site[order], return_index=True)[1])
+    return _some_of_each(rows[order[firsts]], target_years, _TABULATED)
 
 
-def _sound_pipe(population: Population, defects: Defects, layout: Layout, stretches: _Stretches) -> Floats:
-    """Each stretch's first-year burst probability with no corrosion, as a sum over joints of 12 m."""
-    if not len(layout.rows):
-        return np.empty(0)
-    joints = first_of_each(layout.joint)
-    none, stretch = np.zeros(len(joints)), stretches.of_row[joints]
-    cases = replace(population.own.take(layout.rows[joints]), depth_frac=none, depth_std=none)
-    floor = failure_curves(cases, population.variables).burst[:, 0]
-    span_m = max(np.ptp(defects.distance_m), JOINT_LENGTH_M) if stretches.offshore else 1e3
-    return -np.expm1(-np.bincount(stretch, floor) / np.bincount(stretch) * span_m / JOINT_LENGTH_M)
+def _some_of_each(ranked: Ints, target_years: Floats, count: int) -> Ints:
+    """However many are due now, the defect that sets the next date stays in view."""
+    now = target_years[ranked] == 0
+    return np.append(ranked[now][:count], ranked[~now][:count])
 
 
 def _line_tables(
-    project: Project, found: Survey, layout: Layout, stretches: _Stretches
+    project: Project, found: Survey, layout: Layout, stretches: Stretches
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     def figures(whole_line: bool) -> dict[str, Floats]:
         after = found.after_repairs.figures(whole_line=whole_line)

@@ -16,10 +16,13 @@ from forecast.strength.capacity import intact_pressure_mpa, length_factor
 
 _BLOCK = 512
 _LARGEST_PRESSURE_COV = 0.25
-_TYPICAL_BETA = 3.0
+_TYPICAL_BETA = 2.3
 # After a test, failure hangs on how much has grown since, so growth needs nodes of its own.
 _TESTED_STRATA = (0.0, 0.01, 0.05, 0.15, 0.4, 0.7, 1.0)
 _CERTAIN = 1e-4
+_NO_TEST = 1e-12
+_USUAL_SPLIT = 0.05
+_THROUGH = 1 - 1e-12
 
 
 class Curves(NamedTuple):
@@ -94,11 +97,13 @@ class _Solver:
         mean_mpa = np.maximum(peak_mpa + cases.head_mpa, std_mpa / _LARGEST_PRESSURE_COV)
         self._fragility = Fragility(variables, std_mpa / mean_mpa)
         self._load = (mean_mpa / intact_mpa)[:, None]
-        self._test_load = np.maximum(cases.test_mpa / intact_mpa, 1e-12)[:, None]
+        self._test_load = np.maximum(cases.test_mpa / intact_mpa, _NO_TEST)[:, None]
         self._per_q = (
             1 / np.maximum(length_factor(cases.length_mm, cases.diameter_mm, thin_mm), 1 + 1e-6)[:, None]
         )
-        self._harmful_from = harmless_loss / (1 - (1 - harmless_loss) * self._per_q)
+        self._harmful_from = self._depth_at_loss(harmless_loss)
+        # A short pit loses all its strength in the last per cent of the wall, which needs its own panel.
+        self._split = self._depth_at_loss(harmless_loss or _USUAL_SPLIT)
         self._dormant = self._depth(0).dormant()
 
     def by(self, year: int) -> Floats:
@@ -119,12 +124,26 @@ class _Solver:
     def _depth(self, year: int) -> Depth:
         columns = (self._cases.depth_frac, self._cases.depth_std, *self._cases.grown(year))
         measured, sizing_std, mean, std = (column[:, None] for column in columns)
-        return Depth(measured, sizing_std, mean, std, self._harmful_from)
+        return Depth(measured, sizing_std, mean, std, self._split)
 
-    def _weakening(self, depth: Floats, deepest: float = 1 - 1e-12) -> Floats:
+    def _depth_at_loss(self, loss: float) -> Floats:
+        return loss / (1 - (1 - loss) * self._per_q)
+
+    def _weakening(self, depth: Floats, deepest: float = _THROUGH) -> Floats:
         """1 / R(d/t)."""
         x = np.clip(depth, 0, deepest)
         return (1 - x * self._per_q) / (1 - x)
+
+    def _test_severity(self, nodes: Nodes) -> Floats:
+        at_test = nodes.depth - nodes.growth - self._cases.since_test_frac[:, None]
+        return np.where(self._test_load > _NO_TEST, np.log(self._test_load * self._weakening(at_test)), -30)
+
+    def _proven(self, nodes: Nodes) -> float | Floats:
+        """The capacity that a test has proved to be left, in Gumbel scales of the pressure."""
+        if not self._tested:
+            return 0.0
+        load = self._load * self._weakening(nodes.depth)
+        return np.exp(self._test_severity(nodes)) / (load * self._fragility.scale)
 
     def _years_that_count(self, nodes: Nodes, year: int) -> float | Floats:
         """How many years at the last size are as dangerous as all the years so far.
@@ -135,7 +154,7 @@ class _Solver:
         if year == 1:
             return 1.0
         last, spread = self._weakening(nodes.depth, PINHOLE_DEPTH), np.add(*self._cases.grown(year))
-        steepness = 1 / self._fragility.scale + 2.4  # the pressure at failure, in scales
+        steepness = np.maximum(self._fragility.peak(np.log(self._load * last)), self._proven(nodes) + 1)
         count, term, exponent, reached = 1.0, 1.0, 0.0, 0.0
         for back in sorted({max((year - 1) / 4, 1), year - 1}):
             since = 1 - np.add(*self._cases.grown(year - back)) / np.maximum(spread, TINY)
@@ -149,15 +168,13 @@ class _Solver:
     def _sums(self, nodes: Nodes, years_that_count: float | Floats) -> Floats:
         # The highest of n Gumbel maxima is one of them raised by scale · ln n, which is applied as a
         # share of the pressure at failure. `peak` is that pressure, in scales.
-        raised, peak = np.log(years_that_count), 1 / self._fragility.scale + 1.5
-        loads = [self._load * self._weakening(nodes.depth, cap) for cap in (1 - 1e-12, PINHOLE_DEPTH)]
+        raised = np.log(years_that_count)
+        loads = [self._load * self._weakening(nodes.depth, cap) for cap in (_THROUGH, PINHOLE_DEPTH)]
+        peak = self._fragility.peak(np.log(loads[1]) + raised * self._fragility.scale)
+        factor = 1 + raised / np.maximum(peak, self._proven(nodes) + 1 - raised)
+        severities = [np.log(load * factor) for load in loads]
         if self._tested:
-            at_test = nodes.depth - nodes.growth - self._cases.since_test_frac[:, None]
-            test = np.log(self._test_load * self._weakening(at_test))
-            test[self._cases.test_mpa == 0] = -30
-            peak = np.maximum(peak, np.exp(test) / (loads[0] * self._fragility.scale) + 1 - raised)
-        severities = [np.log(load * (1 + raised / peak)) for load in loads]
-        if self._tested:
+            test = self._test_severity(nodes)
             failure, burst = (self._fragility.burst_after_test(one, test) for one in severities)
             held, slope = 1 - self._fragility.fails_test(test), np.zeros_like(burst)
         else:

@@ -1,6 +1,7 @@
 """What the solvers are given: defects of one size each, with their pipe, load and growth."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -46,7 +47,8 @@ class Cases(Columns):
         pipe = (diameter_mm, wall_mm, fu_mpa, maop_mpa, head_mpa)
         given = (*pipe, length_mm, depth_frac, depth_std, test_mpa, 0.0, rate_mm_per_yr, rate_std_mm_per_yr)
         *columns, rate, std = (np.array(one, dtype=float).ravel() for one in np.broadcast_arrays(*given))
-        return cls(*columns, growth=LinearGrowth(rate, std))  # type: ignore[misc]
+        values: list[Any] = [*columns, LinearGrowth(rate, std)]
+        return cls(*values)
 
     def __len__(self) -> int:
         return len(self.wall_mm)

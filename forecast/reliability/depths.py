@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 from scipy.special import ndtr, ndtri, owens_t
 
-from forecast.arrays import Floats
+from forecast.arrays import Floats, Values
 from forecast.reliability.fragility import TINY, normal_density
 
 _SHALLOW, _DEEP = leggauss(10), leggauss(20)
@@ -54,7 +54,11 @@ class Depth:
         weight *= positive
         weight[:, -1:] = self._grown_through()
         weight = _completed(weight, 1 - self.chance_dormant)
-        edges = [0.0, *(normal_density(ndtri(share * positive)) for share in strata[1:-1]), normal_density(z)]
+        edges: list[Values] = [
+            0.0,
+            *(normal_density(ndtri(share * positive)) for share in strata[1:-1]),
+            normal_density(z),
+        ]
         shares = np.diff(strata)
         growths = [
             np.maximum(mean + std * (far - near) / (share * positive), 0)

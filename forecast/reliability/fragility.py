@@ -37,18 +37,22 @@ class Fragility:
         distinct, level = np.unique(steps, return_inverse=True)
         scales = GUMBEL_SCALE_PER_STD * variables.pressure.cov * _LEVEL_RATIO**distinct
         tables = zip(*(_tables(variables, float(scale)) for scale in scales), strict=True)
-        self._log_burst, self._density, self._log_tested = (np.concatenate(table) for table in tables)
+        self._log_burst, self._density, self._peak, self._log_tested = map(np.concatenate, tables)
         self._log_weak, self._level = _log_weaker(variables), level[:, None]
         self.scale = scales[self._level]
 
     def burst(self, severity: Floats) -> tuple[Floats, Floats]:
         """The probability Φ(−β), and φ(β), which is how fast it moves with what a joint's defects share."""
-        place = np.clip((severity - _LOWEST) / _STEP, 0, _POINTS - 1.001) + self._level * _POINTS
+        place = self._place(severity)
         below = place.astype(np.intp)
         lower = self._log_burst.take(below)
         log_burst = lower + (place - below) * (self._log_burst.take(below + 1) - lower)
         probability = np.exp(log_burst)
         return probability, probability * self._density.take(below)
+
+    def peak(self, severity: Floats) -> Floats:
+        """The mean pressure that just bursts such a defect, in Gumbel scales."""
+        return self._peak.take(self._place(severity).astype(np.intp))
 
     def fails_test(self, test_severity: Floats) -> Floats:
         return np.exp(np.interp(test_severity, _SEVERITY, self._log_weak))
@@ -62,6 +66,9 @@ class Fragility:
         by_a_peak = np.exp(map_coordinates(self._log_tested, [row, column], order=1, mode="nearest"))
         calm = severity + _log_pressure(_REDUCED[0], self.scale)
         return by_a_peak + np.maximum(self.fails_test(calm) - self.fails_test(test_severity), 0)
+
+    def _place(self, severity: Floats) -> Floats:
+        return np.clip((severity - _LOWEST) / _STEP, 0, _POINTS - 1.001) + self._level * _POINTS
 
 
 def _log_pressure(reduced: Floats, scale: float | Floats) -> Floats:
@@ -79,15 +86,18 @@ def _log_weaker(variables: Variables) -> Floats:
 
 
 @lru_cache(maxsize=128)
-def _tables(variables: Variables, scale: float) -> tuple[Floats, Floats, Floats]:
-    """ln P(burst), φ(β) / P(burst), and ln P(burst with a capacity above each reduced pressure)."""
+def _tables(variables: Variables, scale: float) -> tuple[Floats, ...]:
+    """ln P(burst), φ(β) / P(burst), the peak, and ln P(burst with a capacity above each reduced pressure)."""
     capacity = _SEVERITY[:, None] + _log_pressure(_REDUCED, scale)
     weaker = np.exp(np.interp(capacity, _SEVERITY, _log_weaker(variables)))
-    exceeded = -np.expm1(-np.exp(-(_REDUCED + _REDUCED_STEP / 2)))
-    slices = np.maximum(np.diff(weaker, axis=1, append=1.0), 0) * exceeded
+    middle = _REDUCED + _REDUCED_STEP / 2
+    between, hazard = np.maximum(np.diff(weaker, axis=1, append=1.0), 0), np.exp(-middle)
+    slices = between * -np.expm1(-hazard)
+    at_limit = (between + TINY) * hazard * np.exp(-hazard)
+    peak = 1 / scale - np.euler_gamma + at_limit @ middle / at_limit.sum(axis=1)
     above = np.maximum(np.cumsum(slices[:, ::-1], axis=1)[:, ::-1], TINY)
     burst = np.minimum(weaker[:, 0] + above[:, 0], 1)
-    return np.log(burst), normal_density(ndtri(burst)) / burst, np.log(above[::_THINNED])
+    return np.log(burst), normal_density(ndtri(burst)) / burst, peak, np.log(above[::_THINNED])
 
 
 def normal_density(z: Floats) -> Floats:

@@ -14,7 +14,7 @@ from forecast.reliability.variables import Variables
 from forecast.units import years_between
 
 _CREDIBLE_TEST = 0.01
-_PAST_RATE_STDS = 2.0
+_PAST_STDS = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,11 +86,11 @@ def _cases(project: Project, defects: Defects, growth: Growth) -> Cases:
     if stated.test_date and (years := years_between(stated.test_date, project.runs[-1].date)) > 0:
         # The shallower a defect was at the test, the less the test proves, so the past rate is taken high.
         rate, variance = growth.rate()
-        since_test_mm = years * (rate + _PAST_RATE_STDS * np.sqrt(variance))
-        # A defect that is not growing now still grew at some time.
-        if project.line.installed:
-            age = years_between(project.line.installed, project.runs[-1].date)
-            since_test_mm = np.maximum(since_test_mm, defects.depth_frac * defects.wall_mm * years / age)
+        since_test_mm = years * (rate + _PAST_STDS * np.sqrt(variance))
+        # A defect that is dormant now still grew: steadily since the line was laid, or since the test.
+        age = years_between(project.line.installed or stated.test_date, project.runs[-1].date)
+        deepest_mm = (defects.depth_frac + _PAST_STDS * defects.depth_std) * defects.wall_mm
+        since_test_mm = np.maximum(since_test_mm, deepest_mm * years / age)
     return Cases(
         diameter_mm=defects.diameter_mm,
         wall_mm=defects.wall_mm,

@@ -85,8 +85,8 @@ def notes(
         yield Note(text, warning=True)
     if stated.test_date and stated.test_date < project.runs[-1].date:
         yield Note(
-            "The pressure test came before the run, so each defect is taken to have been shallower then, by "
-            "its present rate plus two standard deviations."
+            "The pressure test came before the run, so each defect is taken to have been "
+            + ("shallower then." if project.line.installed else "absent then: [line] installed is not given.")
         )
     if stated.safety_pressure_mpa and not target.offshore:
         yield Note(

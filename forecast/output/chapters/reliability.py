@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from matplotlib.colors import LogNorm
+from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 
 from forecast.output.document import Block, Callout, Chapter, Facts, Heading, Paragraph, Picture, Table
@@ -15,7 +15,9 @@ from forecast.reliability.assess import AFTER_REPAIRS, Reliability
 from forecast.reliability.calibration import GAMMA_M_RANGE, Calibration
 
 _MAP_COLUMNS = 500
-_DECADES_SHOWN = 4
+_MAP_LEVELS = (0.01, 0.1, 1, 10, 100)
+_MAP_COLOURS = ("#4575B4", "#91BFDB", "#D3E8F2", "#FDAE61", "#E8603C", "#A50026")
+_DECADES_SHOWN = 3
 
 
 def reliability_chapter(reliability: Reliability, show: Show) -> Chapter:
@@ -61,7 +63,7 @@ def _basis(reliability: Reliability) -> Facts:
         ("Class and location", f"{facts['safety_class']}, {facts['location']}".replace("-", " ")),
         ("Annual", "The chance of failure in one year, given that there was none in the years before"),
         (
-            "Left to the pipe",
+            "Not counted",
             f"Bursts where corrosion has taken under {percent(facts['harmless_loss'])} of the strength",
         ),
     ]
@@ -93,7 +95,9 @@ def _over_time(reliability: Reliability) -> Picture:
     def draw(figure: Figure) -> None:
         axes, after = figure.subplots(), name + AFTER_REPAIRS
         axes.plot(table["year"], table[name], color=ORANGE, label="Annual, as found")
-        axes.plot(table["year"], table[after], color=BLUE, lw=2, label="Annual, after the repairs due now")
+        axes.plot(
+            table["year"], table[after], color=BLUE, lw=2, label="Annual, unacceptable defects repaired"
+        )
         axes.plot(
             table["year"], table[f"summed_{after}"], color=GREY, ls=":", label="The same, as a plain sum"
         )
@@ -119,7 +123,10 @@ def _map(reliability: Reliability, show: Show) -> Picture:
 
     def draw(figure: Figure) -> None:
         axes, levels = figure.subplots(), np.arange(len(grid) + 1) - 0.5
-        mesh = axes.pcolormesh(edges, levels, grid, norm=LogNorm(1e-3, 1e3), cmap="RdYlBu_r")
+        colours = ListedColormap(_MAP_COLOURS)
+        mesh = axes.pcolormesh(
+            edges, levels, grid, norm=BoundaryNorm(_MAP_LEVELS, colours.N, extend="both"), cmap=colours
+        )
         bar = figure.colorbar(mesh, label="Annual probability / target", extend="both")
         plain_log_ticks(bar.ax.yaxis)
         axes.set(xlabel=show.distance.label("Distance"), ylabel="Years after the run")
@@ -127,7 +134,10 @@ def _map(reliability: Reliability, show: Show) -> Picture:
         axes.grid(False)
 
     whose = "the whole line's target" if reliability.target.offshore else "its target"
-    caption = f"Each kilometre against {whose}, after the repairs due now. Orange and red are over it"
+    caption = (
+        f"Each kilometre against {whose}, after repairing what the code check rejects. Orange "
+        "and red are over it"
+    )
     return picture(draw, f"{caption}; white has no unrepaired defect.")
 
 
@@ -139,7 +149,8 @@ def _line_table(reliability: Reliability) -> Table:
     return Table(
         ["Year", "Either, as found", "Burst", "Leak", "Either", "Plain sum", "Cumulative"],
         [[str(row["year"]), *(_chance(row[name]) for name in columns)] for _, row in chosen.iterrows()],
-        "The whole line, per year, after the repairs due now unless marked. Year 0 is the day of the run.",
+        "The whole line, per year, after repairing what the code check rejects, unless "
+        "marked. Year 0 is the day of the run.",
     )
 
 
