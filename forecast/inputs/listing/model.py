@@ -14,6 +14,9 @@ class RecognisedColumn:
     header: str
     unit: str | None
 
+    def __str__(self) -> str:
+        return f'"{self.header}"' + f" in {self.unit}" * bool(self.unit)
+
 
 @dataclass(frozen=True, eq=False)
 class Listing:

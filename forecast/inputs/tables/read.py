@@ -35,9 +35,10 @@ def read_table(
 ) -> Table:
     """`recognise` knows a header when it sees one; `suits` tells the wanted sheet from the others."""
     recognise = recognise or _nothing
-    tables = list(read_tables(path, sheet, recognise, encoding))
+    grids = list(read_grids(path, sheet, recognise, encoding))
+    tables = [table for grid in grids if (table := table_of(grid, recognise)) is not None]
     if not tables:
-        raise InputError("is empty", "It needs a header row, with the data below.", file=path, sheet=sheet)
+        raise no_table(path, sheet, grids)
     if len(tables) == 1:
         return tables[0]
     known = [sum(map(recognise, table.headers)) for table in tables]
@@ -51,23 +52,23 @@ def read_table(
     return likely[0]
 
 
-def read_tables(
-    path: Path, sheet: str | None, recognise: Recognise, encoding: str | None = None
-) -> Iterator[Table]:
-    """The table of the named sheet, or of every sheet that has one."""
-    for grid in _grids(path, sheet, recognise, encoding):
-        head = grid.head()
-        if header := find_header(head, recognise):
-            yield _table(grid, header, head[: header.first])
-        elif any(map(any, head)) and (sheet or grid.sheet is None):
-            raise InputError("has no header row", "Add a row that names the columns.", file=path, sheet=sheet)
+def table_of(grid: Grid, recognise: Recognise) -> Table | None:
+    header = find_header(grid.head(), recognise)
+    return None if header is None else _table(grid, header)
+
+
+def no_table(path: Path, sheet: str | None, grids: list[Grid]) -> InputError:
+    problem = "has no header row" if any(any(row) for grid in grids for row in grid.head()) else "is empty"
+    return InputError(
+        problem, "It needs a row that names the columns, with the data below.", file=path, sheet=sheet
+    )
 
 
 def _nothing(header: str) -> bool:
     return False
 
 
-def _grids(path: Path, sheet: str | None, recognise: Recognise, encoding: str | None) -> Iterator[Grid]:
+def read_grids(path: Path, sheet: str | None, recognise: Recognise, encoding: str | None) -> Iterator[Grid]:
     if not workbook.is_workbook(path):
         yield read_delimited(path, recognise, encoding)
         return
@@ -79,7 +80,7 @@ def _grids(path: Path, sheet: str | None, recognise: Recognise, encoding: str | 
         yield workbook.read_sheet(path, name)
 
 
-def _table(grid: Grid, header: Header, title: list[list[str]]) -> Table:
+def _table(grid: Grid, header: Header) -> Table:
     body = [cells[header.end :] for cells in grid.columns]
     filled = [pc.not_equal(cells, "").to_numpy(zero_copy_only=False) for cells in body]
     counts = np.sum(filled, axis=0, dtype=np.int16)
@@ -98,7 +99,6 @@ def _table(grid: Grid, header: Header, title: list[list[str]]) -> Table:
         },
         rows=header.end + 1 + np.flatnonzero(kept),
         stored={name: grid.stored[place][header.end :][kept] for name, place in named.items() if grid.stored},
-        title=title,
         skipped={header.end + 1 + position: label for position, label in sorted(labels.items())},
         separator=grid.separator,
         notes=grid.notes,

@@ -30,7 +30,6 @@ class Table:
     cells: dict[str, pa.Array]
     rows: Ints
     stored: dict[str, Floats] = field(default_factory=dict)  # a workbook's own numbers
-    title: list[list[str]] = field(default_factory=list)  # the rows above the header
     skipped: dict[int, str] = field(default_factory=dict)  # totals and the like, by row
     separator: str | None = None
     decimal: str | None = None  # the decimal mark, where the user states it

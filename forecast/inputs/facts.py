@@ -1,0 +1,104 @@
+"""What a listing and the pages around it say of the line and the run, as a project file would write it."""
+
+import contextlib
+import datetime as dt
+import re
+from collections.abc import Iterator
+
+from forecast import units
+from forecast.errors import InputError
+from forecast.inputs.listing.model import Listing
+from forecast.inputs.listing.words import Vocabulary
+from forecast.inputs.tables import split_header
+from forecast.inputs.tables.dates import date_readings
+from forecast.strength.steel import GRADES, SAME_SMYS, grade_strengths_mpa
+
+Rows = list[list[str]]
+
+_QUANTITIES = {
+    "diameter": units.LENGTH,
+    "wall": units.LENGTH,
+    "pressure": units.PRESSURE,
+    "smys": units.PRESSURE,
+}
+
+
+def labelled_facts(rows: Rows, words: Vocabulary) -> dict[str, str]:
+    """From `Label: value`, in one cell or two. Of several dates the earliest counts, which errs safely."""
+    facts: dict[str, str] = {}
+    for label, value in _pairs(rows):
+        key, text = _fact(words.label(label), value, split_header(label)[1], words)
+        if text and (key not in facts or (key == "date" and text < facts[key])):
+            facts[key] = text
+    return facts
+
+
+def summary_date(rows: Rows, sheet: str, words: Vocabulary) -> dict[str, str]:
+    """From a table of runs: the one row that names the sheet, or whose year is in the sheet's name."""
+    for top, header in enumerate(rows):
+        for place in (place for place, cell in enumerate(header) if words.label(cell) == "date"):
+            dated = [(date, row) for row in rows[top + 1 :] if (date := _sure_date(row[place]))]
+            years = re.findall(r"\d{4}", sheet)
+            dates = {date for date, row in dated if sheet in row or str(date.year) in years}
+            if len(dates) == 1:
+                return {"date": dates.pop().isoformat()}
+    return {}
+
+
+def listed_facts(listing: Listing) -> dict[str, str]:
+    """From the columns. Where they vary, the least favourable value."""
+    defects = listing.defects
+    found = {
+        "diameter": defects["diameter_mm"].max(),
+        "wall": defects["wall_mm"].min(),
+        "pressure": listing.pressure_mpa or 0,
+    }
+    facts = {}
+    for key, value in found.items():
+        if key in listing.columns and value > 0:
+            unit = _QUANTITIES[key].unit(listing.columns[key].unit or "")
+            facts[key] = f"{value / unit.scale:.6g} {unit.symbol}"
+    if grade := _grade(defects["smys_mpa"].min()):
+        facts["grade"] = grade
+    if (tolerance_frac := defects["tolerance_frac"].max()) > 0:
+        widest_mm = (defects["tolerance_frac"] * defects["wall_mm"]).max()
+        absolute = units.LENGTH.find(listing.columns["tolerance"].unit or "")
+        facts["tolerance"] = f"{widest_mm:.4g} mm" if absolute else f"{100 * tolerance_frac:.4g} %"
+    return facts
+
+
+def _pairs(rows: Rows) -> Iterator[tuple[str, str]]:
+    for row in rows:
+        cells = [cell for cell in row if cell]
+        for cell, following in zip(cells, [*cells[1:], ""], strict=False):
+            label, *value = re.split("[:：=]", cell, maxsplit=1)
+            if value or len(cells) <= 2 or re.search(r"\d", following):
+                yield label.strip("# "), "".join(value).strip() or following
+
+
+def _fact(key: str | None, value: str, unit: str | None, words: Vocabulary) -> tuple[str, str]:
+    """The project's key and its text, which is empty unless the value is beyond doubt."""
+    with contextlib.suppress(InputError):
+        if key == "date" and (date := _sure_date(value)):
+            return key, date.isoformat()
+        if key == "name" and not words.label(value):
+            return key, value
+        if key == "grade" and grade_strengths_mpa(value):
+            return key, value
+        if key == "tolerance" and (share := re.fullmatch(r"(?:±|\+/-)?\s*(\d+)\s*%(?:\s*w?t)?", value, re.I)):
+            return key, f"{share[1]} %"
+        if key in _QUANTITIES:
+            text = f"{value} {words.unit(unit)}" if unit and value[-1:].isdigit() else value
+            if (size := _QUANTITIES[key].parse(text)) > 0:
+                return ("grade", _grade(size)) if key == "smys" else (key, text)
+    return "", ""
+
+
+def _sure_date(text: str) -> dt.date | None:
+    dates = set(date_readings(text).values())
+    return dates.pop() if len(dates) == 1 else None
+
+
+def _grade(smys_mpa: float) -> str:
+    nearest = min(GRADES, key=lambda name: abs(GRADES[name][0] - smys_mpa))
+    return nearest if abs(GRADES[nearest][0] / smys_mpa - 1) <= SAME_SMYS else ""

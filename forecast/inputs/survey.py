@@ -1,0 +1,130 @@
+"""A first look at a file, before there is a project: what is understood, and what is not."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from forecast import units
+from forecast.errors import InputError
+from forecast.inputs.facts import Rows, labelled_facts, listed_facts, summary_date
+from forecast.inputs.listing.columns import candidates
+from forecast.inputs.listing.model import Listing, RecognisedColumn
+from forecast.inputs.listing.read import interpret, is_listing, recogniser
+from forecast.inputs.listing.words import Vocabulary, load_vocabulary
+from forecast.inputs.sections.run import ReadingOptions
+from forecast.inputs.tables import Table
+from forecast.inputs.tables.read import no_table, read_grids, table_of
+from forecast.notes import Note
+
+SAMPLE_ROWS = 5
+# Lets a listing without a wall be counted. No result is worked out from it.
+_STAND_IN_WALL_MM = 99.9
+
+
+@dataclass(frozen=True)
+class SheetSurvey:
+    """`facts` holds what was found of `date`, `tolerance`, `name`, `diameter`, `wall`, `grade` and
+    `pressure`, as a project writes them. `problem` says why a listing cannot be read yet."""
+
+    path: Path
+    sheet: str | None
+    headers: tuple[str, ...]
+    sample: tuple[tuple[str, ...], ...]
+    is_listing: bool
+    options: ReadingOptions
+    columns: Mapping[str, RecognisedColumn] = field(default_factory=dict)
+    counts: Mapping[str, int] = field(default_factory=dict)
+    facts: Mapping[str, str] = field(default_factory=dict)
+    notes: tuple[Note, ...] = ()
+    problem: str | None = None
+
+    @property
+    def title(self) -> str:
+        return self.path.name + (f', sheet "{self.sheet}"' if self.sheet else "")
+
+
+def survey_file(
+    path: Path | str, *, sheet: str | None = None, options: ReadingOptions | None = None
+) -> tuple[SheetSurvey, ...]:
+    """One survey for each sheet with a table, or for the named one. At least one counts as a listing."""
+    path, options = Path(path), options or ReadingOptions.model_validate({})
+    words = load_vocabulary(options.vocabulary)
+    recognise = recogniser(words, options.columns)
+    grids = list(read_grids(path, None, recognise, options.encoding))
+    found = [(grid, table) for grid in grids if (table := table_of(grid, recognise)) is not None]
+    wanted = [(grid, table) for grid, table in found if sheet is None or grid.sheet in (sheet, None)]
+    if not wanted:
+        raise no_table(path, sheet, [] if found else grids)
+    listings = [table for _, table in wanted if is_listing(table, words, options.columns)]
+    listings = listings or [max((table for _, table in wanted), key=len)]
+    # Only a short sheet can be a cover or a summary.
+    pages = [
+        grid.head() for grid, table in found if table not in listings and _is_page(table, words, options)
+    ]
+    alone = sum(is_listing(table, words, options.columns) for _, table in found) <= 1
+    return tuple(
+        _survey(table, words, options, _stated_facts(grid.head(), table, pages, words, alone))
+        if table in listings
+        else _outline(table, options, is_listing=False)
+        for grid, table in wanted
+    )
+
+
+def _is_page(table: Table, words: Vocabulary, options: ReadingOptions) -> bool:
+    return len(table) < 100 and not is_listing(table, words, options.columns)
+
+
+def _stated_facts(
+    head: Rows, table: Table, pages: list[Rows], words: Vocabulary, alone: bool
+) -> dict[str, str]:
+    """A cover's date and tolerance belong to a listing only if the file has no other."""
+    facts: dict[str, str] = {}
+    for page in pages:
+        cover = labelled_facts(page, words)
+        facts |= {key: text for key, text in cover.items() if alone or key not in ("date", "tolerance")}
+        facts |= summary_date(page, table.sheet or "", words)
+    return facts | labelled_facts(head[: table.rows[0] - 2] if len(table) else [], words)
+
+
+def _outline(table: Table, options: ReadingOptions, is_listing: bool) -> SheetSurvey:
+    sample = zip(*(cells[:SAMPLE_ROWS].to_pylist() for cells in table.cells.values()), strict=True)
+    counts = {"rows": len(table) + len(table.skipped)}
+    return SheetSurvey(
+        table.path, table.sheet, table.headers, tuple(sample), is_listing, options, counts=counts
+    )
+
+
+def _survey(table: Table, words: Vocabulary, options: ReadingOptions, facts: dict[str, str]) -> SheetSurvey:
+    outline = replace(_outline(table, options, is_listing=True), facts=facts)
+    wall_mm = units.LENGTH.parse(facts["wall"]) if "wall" in facts else _STAND_IN_WALL_MM
+    try:
+        listing = interpret(table, words, options, wall_mm, None)
+    except InputError as error:
+        error.file = error.sheet = None
+        return replace(outline, columns=_likely_columns(table, words, options), problem=str(error))
+    listed = listed_facts(listing)
+    if (listing.defects["wall_mm"] == _STAND_IN_WALL_MM).any():
+        listed.pop("wall", None)
+    counts = {**outline.counts, **_counts(listing)}
+    return replace(outline, columns=listing.columns, counts=counts, facts=listed | facts, notes=listing.notes)
+
+
+def _likely_columns(table: Table, words: Vocabulary, options: ReadingOptions) -> dict[str, RecognisedColumn]:
+    try:
+        found = candidates(table, words, options.columns)
+    except InputError:
+        found = candidates(table, words, {})
+    return {
+        name: RecognisedColumn(first.header, first.unit and first.unit.symbol)
+        for name, (first, *_) in found.items()
+    }
+
+
+def _counts(listing: Listing) -> dict[str, int]:
+    return {
+        "corrosion": len(listing.defects),
+        "clusters": int(listing.defects["is_cluster"].sum()),
+        "repaired": int(listing.defects["repaired"].sum()),
+        "welds": len(listing.welds),
+        "left_out": len(listing.left_out),
+    }
