@@ -2,7 +2,6 @@
 
 import datetime as dt
 import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +13,7 @@ from forecast.arrays import Columns, Floats, Ints
 from forecast.inputs.inspection import Inspection
 from forecast.inputs.previous import unguard
 from forecast.inputs.tables import Table, read_table
+from forecast.inputs.tables.dates import date_readings
 from forecast.notes import Note
 
 NO_DEFECT = -1
@@ -41,7 +41,10 @@ NO_CORRECTIONS = Corrections(_NOTHING, _NOTHING, _NOTHING, _NOTHING, np.empty(0)
 def read_corrections(path: Path, inspections: Sequence[Inspection]) -> tuple[Corrections, tuple[Note, ...]]:
     table = read_table(path, recognise=lambda header: bool(re.match(r"\W*(earlier|later)", header, re.I)))
     runs = _runs(table, [inspection.date for inspection in inspections])
-    earlier, later = (_defects(table, side, run, inspections) for side, run in zip(_SIDES, runs, strict=True))
+    earlier, later = (
+        named_defects(table, table.require(f"{side}_id"), run, inspections)
+        for side, run in zip(_SIDES, runs, strict=True)
+    )
     corrections = Corrections(runs[0], runs[1], earlier, later, _confidence(table))
     _check_agreement(table, corrections)
     notes = tuple(Note(f"{path.name}: {note.text}", note.warning) for note in table.notes)
@@ -49,7 +52,7 @@ def read_corrections(path: Path, inspections: Sequence[Inspection]) -> tuple[Cor
 
 
 def _runs(table: Table, dates: list[dt.date]) -> tuple[Ints, Ints]:
-    earlier, later = (_run(table, table.require(f"{side}_date"), dates) for side in _SIDES)
+    earlier, later = (named_runs(table, table.require(f"{side}_date"), dates) for side in _SIDES)
     usable = (later == earlier + 1) | ((later == len(dates) - 1) & (earlier < later))
     if not usable.all():
         remedy = "A link goes from a run to the next one, or to the latest."
@@ -59,9 +62,9 @@ def _runs(table: Table, dates: list[dt.date]) -> tuple[Ints, Ints]:
     return earlier, later
 
 
-def _run(table: Table, header: str, dates: list[dt.date]) -> Ints:
+def named_runs(table: Table, header: str, dates: list[dt.date]) -> Ints:
     """A spreadsheet rewrites dates in its own way, but each can only be one of a few."""
-    codes, written = pd.factorize(pd.Series(table.text(header), dtype="str"))
+    codes, written = table.distinct(header)
     runs = []
     for code, text in enumerate(written):
         meant = [dates.index(date) for date in _readings(text) if date in dates]
@@ -74,16 +77,13 @@ def _run(table: Table, header: str, dates: list[dt.date]) -> Ints:
 
 
 def _readings(text: str) -> list[dt.date]:
-    """The dates that the text could mean, the likeliest first."""
-    if re.fullmatch(r"\d{5}(\.0*)?", text):
-        return [dt.date(1899, 12, 30) + dt.timedelta(days=float(text))]
-    with warnings.catch_warnings(action="ignore"):
-        stamps = [pd.to_datetime(text, dayfirst=first, errors="coerce") for first in (False, True)]
-    return [stamp.date() for stamp in stamps if pd.notna(stamp)]
+    """The dates that the text could mean, with either century for a year of two digits."""
+    spellings = (re.sub(r"(?<=[-/. ])(\d\d)$", rf"{century}\g<1>", text) for century in ("", "20", "19"))
+    return [date for spelling in spellings for date in date_readings(spelling).values()]
 
 
-def _defects(table: Table, side: str, run: Ints, inspections: Sequence[Inspection]) -> Ints:
-    header = table.require(f"{side}_id")
+def named_defects(table: Table, header: str, run: Ints, inspections: Sequence[Inspection]) -> Ints:
+    """Each row's position among the defects of its `run`; NO_DEFECT for an empty id."""
     written = unguard(pd.Series(table.text(header), dtype="str")).reset_index(drop=True)
     positions = np.full(len(written), NO_DEFECT)
     for number in np.unique(run):
@@ -91,7 +91,7 @@ def _defects(table: Table, side: str, run: Ints, inspections: Sequence[Inspectio
         positions[rows] = _find(inspections[number].listing.defects["id"], written[rows])
         if (unknown := rows[positions[rows] < 0]).size:
             problem = f'the run of {inspections[number].date} has no corrosion defect "{written[unknown[0]]}"'
-            remedy = "Use the ids of matches.csv, and keep the column as text in a spreadsheet."
+            remedy = "Use the ids of that run's listing, and keep the column as text in a spreadsheet."
             raise table.error(int(unknown[0]), header, problem, remedy)
     return positions
 

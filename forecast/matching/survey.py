@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from forecast.arrays import Bools, Floats
+from forecast.inputs.listing.kinds import REASONS
 from forecast.inputs.listing.model import Listing
 from forecast.matching.boxes import Boxes
 from forecast.matching.odometer import Odometer
@@ -26,7 +27,8 @@ class Survey:
     @classmethod
     def of(cls, listing: Listing, diameter_mm: float) -> Self:
         welds = listing.welds.dropna(subset="distance_m").sort_values("distance_m")
-        lists_welds = len(welds) > 1
+        # Weld rows are among those left out of the defects. Welds that the reader inferred are not.
+        lists_welds = len(welds) > 1 and bool((listing.left_out["reason"] == REASONS["weld"]).any())
         joints = _listed_joints(welds) if lists_welds else _implied_joints(listing.defects)
         welds_m = joints["start_m"].to_numpy(dtype=float)
         if not lists_welds:

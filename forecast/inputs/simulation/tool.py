@@ -12,6 +12,7 @@ from scipy.spatial import KDTree
 
 from forecast.arrays import Floats, Ints
 from forecast.inputs.inspection import Inspection
+from forecast.inputs.listing.kinds import REASONS
 from forecast.inputs.listing.model import Listing
 from forecast.inputs.simulation.pipe import Pipe, Pits
 from forecast.strength.sizing import Sizing
@@ -97,7 +98,9 @@ class SimulatedRun:
             mill_anomalies=rows[self.features["mill"]].reset_index(drop=True),
             welds=self.welds,
             repairs=pd.DataFrame(columns=["start_m", "end_m", "kind", "restores_strength"]),
-            left_out=pd.DataFrame(columns=["row", "type", "reason"]),
+            left_out=pd.DataFrame(
+                {"row": len(rows) + 2 + self.welds.index, "type": "girth weld", "reason": REASONS["weld"]}
+            ),
             columns={},
         )
         return Inspection(self.date, Sizing(self.tool.tolerance_frac), listing, self.tool.threshold_frac)
