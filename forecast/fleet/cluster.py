@@ -37,7 +37,7 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Iterator[tuple[Job, str
         from distributed import as_completed
 
         futures = {client.submit(work, pack(job), pure=False): job for job in jobs}
-        for future in as_completed(list(futures)):
+        for future in as_completed(list(futures), loop=client.loop):
             job = futures.pop(future)
             try:
                 problem = _deliver(job, future.result())

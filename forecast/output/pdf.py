@@ -17,6 +17,7 @@ from forecast.output.plotting import INK
 
 _MARGIN = 46
 _WIDTH = A4[0] - 2 * _MARGIN - 12
+_ROOM = 110  # for a heading and the start of what it heads
 _RULE = "#DDE2E8"
 _CELL_SIZE, _CELL_PADDING = 7.3, 3
 # The line and the wash of each tone.
@@ -35,15 +36,15 @@ def write_pdf(document: doc.Document, path: Path) -> None:
     front = [
         paragraph(document.title, 17, bold=True),
         paragraph(document.subtitle, colour=SOFT, spaceAfter=6),
-        *_blocks(first.blocks),
+        *_blocks(first.blocks, one_page=True),
     ]
     story = [
         platypus.KeepInFrame(_WIDTH, A4[1] - 2 * _MARGIN - 12, front, mode="shrink"),
         platypus.PageBreak(),
     ]
     for chapter in rest:
-        title = paragraph(chapter.title, 13, bold=True, spaceBefore=16, spaceAfter=6, keepWithNext=True)
-        story += [title, *_blocks(chapter.blocks)]
+        title = paragraph(chapter.title, 13, bold=True, spaceBefore=16, spaceAfter=6)
+        story += [platypus.CondPageBreak(_room_for(chapter.blocks)), title, *_blocks(chapter.blocks)]
     margins = dict.fromkeys(("leftMargin", "rightMargin", "topMargin", "bottomMargin"), _MARGIN)
     # `invariant` leaves out the time of writing, so that the same inputs give the same file.
     pages = platypus.SimpleDocTemplate(
@@ -59,14 +60,30 @@ def _footer(canvas: Any, pages: Any) -> None:
     canvas.drawRightString(A4[0] - _MARGIN - 6, 28, str(pages.page))
 
 
-def _blocks(blocks: Sequence[doc.Block]) -> list[platypus.Flowable]:
-    return [flowable for block in blocks for flowable in _flowables(block)]
+def _room_for(following: Sequence[doc.Block]) -> float:
+    """What a heading needs so as not to end a page: a picture cannot be split."""
+    first = next((block for block in following if not isinstance(block, doc.Heading)), None)
+    return _ROOM + (_height(first) if isinstance(first, doc.Picture) else 0)
+
+
+def _height(picture: doc.Picture) -> float:
+    width, height = ImageReader(io.BytesIO(picture.png)).getSize()
+    return _WIDTH * height / width
+
+
+def _blocks(blocks: Sequence[doc.Block], *, one_page: bool = False) -> list[platypus.Flowable]:
+    story = []
+    for number, block in enumerate(blocks):
+        if isinstance(block, doc.Heading) and not one_page:
+            story.append(platypus.CondPageBreak(_room_for(blocks[number:])))
+        story += _flowables(block)
+    return story
 
 
 def _flowables(block: doc.Block) -> list[platypus.Flowable]:
     match block:
         case doc.Heading(text):
-            return [paragraph(text, 10, bold=True, spaceBefore=9, spaceAfter=3, keepWithNext=True)]
+            return [paragraph(text, 10, bold=True, spaceBefore=9, spaceAfter=3)]
         case doc.Paragraph(text):
             return [paragraph(text, spaceAfter=5)]
         case doc.Bullets(items):
@@ -80,8 +97,7 @@ def _flowables(block: doc.Block) -> list[platypus.Flowable]:
         case doc.Table():
             return [_table(block), _caption(block.caption)]
         case doc.Picture(png, caption):
-            width, height = ImageReader(io.BytesIO(png)).getSize()
-            image = platypus.Image(io.BytesIO(png), _WIDTH, _WIDTH * height / width, mask=None)
+            image = platypus.Image(io.BytesIO(png), _WIDTH, _height(block), mask=None)
             return [_grid([[[image, _caption(caption)]]], [_WIDTH], [], padding=0, splitInRow=0)]
 
 
@@ -124,6 +140,7 @@ def _facts(pairs: Sequence[tuple[str, str]]) -> platypus.Table:
     label_width = min(max(text_width(label, 8.2) for label, _ in pairs) + 14, 0.38 * _WIDTH)
     cells = [[paragraph(label, 8.2, colour=SOFT), paragraph(value, 8.2)] for label, value in pairs]
     tight = [(side, (0, 0), (-1, -1), 1) for side in ("TOPPADDING", "BOTTOMPADDING")]
+    tight.append(("RIGHTPADDING", (0, 0), (0, -1), 10))
     return _grid(cells, [label_width, _WIDTH - label_width], tight, padding=0)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forecast.arrays import Ints
+from forecast.arrays import Bools, Ints
 from forecast.inputs.previous import Previous
 from forecast.inputs.project import Project
 from forecast.notes import Flag, Note, join_flags
@@ -18,6 +18,7 @@ from forecast.pipeline.scenarios.study import Study
 from forecast.pipeline.summary import summarise
 from forecast.planning.digs import dates_after
 from forecast.planning.schedule import Schedule
+from forecast.planning.singles import Singles
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +94,8 @@ class Result:
     def by_urgency(self) -> Ints:
         """Positions of the unrepaired defects: the first to cross comes first, then the least margin."""
         defects, acceptance = self.evidence.defects, self.assessment.acceptance
-        order = np.lexsort((acceptance.allowable_mpa - defects.pressure_mpa, acceptance.years_to_limit))
+        margin_mpa = acceptance.allowable_mpa - defects.pressure_mpa
+        order = np.lexsort((-defects.depth_frac, margin_mpa, acceptance.years_to_limit))
         return order[~defects.repaired[order]]
 
     @cached_property
@@ -104,8 +106,21 @@ class Result:
 
     def governing(self, most: int) -> list[int]:
         """Positions of the lead defect and of the most urgent others."""
-        leading = [] if self.lead is None else [self.lead]
-        return list(dict.fromkeys([*leading, *self.by_urgency[:most].tolist()]))[:most]
+        if self.lead is None:
+            return []
+        return self.one_per_combination(np.append(self.lead, self.by_urgency), most).tolist()
+
+    def one_per_combination(self, rows: Ints, most: int) -> Ints:
+        """The first `most` of `rows` that do not repeat an earlier one's result."""
+        rows = pd.unique(rows[: 1000 * most])
+        names = pd.Series(self.assessment.acceptance.combination[rows])
+        return rows[(names == "") | ~names.duplicated()][:most]
+
+    def fails_alone(self, rows: Ints, years: float = 0.0) -> Bools:
+        """Which of these defects would be unacceptable after `years` even with no neighbours."""
+        singles = Singles.of(self.project, self.evidence.defects, self.evidence.fit.growth).take(rows)
+        tolerated_mpa = singles.pressure_mpa(years)
+        return (tolerated_mpa < singles.defects.pressure_mpa) | (tolerated_mpa == 0)
 
     @cached_property
     def _defects(self) -> pd.DataFrame:

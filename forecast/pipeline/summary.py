@@ -42,7 +42,7 @@ def summarise(
         "repaired": evidence.defects.repaired.sum(),
         "line": project.line.model_dump() | {"smys_mpa": smys_mpa, "smts_mpa": smts_mpa},
         "runs": [_run_facts(inspection) for inspection in evidence.inspections],
-        "assessment": {**project.assessment.model_dump(), "standard": acceptance.method, **acceptance.facts},
+        "assessment": {**project.assessment.model_dump(), **acceptance.facts},
         "growth": {
             "model": fit.model,
             "description": fit.description,

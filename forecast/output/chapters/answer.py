@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from forecast.output.chapters.schedule import dig_table
-from forecast.output.document import Block, Bullets, Callout, Chapter, Heading, Paragraph, Table, Tile, Tiles
+from forecast.output.document import Block, Bullets, Callout, Chapter, Facts, Heading, Table, Tile, Tiles
 from forecast.output.wording import Show, counted, years
 from forecast.pipeline.result import Result
 from forecast.planning.schedule import Schedule
@@ -28,9 +28,8 @@ def _blocks(result: Result, show: Show) -> Iterator[Block]:
     if overdue := overdue_sentence(schedule):
         yield Callout(overdue, "danger")
     yield Callout(date_sentence(schedule, show))
-    yield Paragraph(
-        f"Acceptance: {result.assessment.acceptance.method}. Growth: {result.evidence.fit.description}."
-    )
+    growth = result.evidence.fit.description.rstrip(".") + _rates(result, show)
+    yield Facts([("Acceptance", result.assessment.acceptance.method), ("Growth", growth)])
     yield from _longer_intervals(schedule)
     if len(schedule.digs):
         yield Heading(
@@ -47,10 +46,11 @@ def _tiles(result: Result) -> Iterator[Tile]:
     pressing = schedule.inspection_overdue or schedule.interval_years < 1
     after = f"{years(schedule.interval_years)} years after the run"
     yield Tile("Reassess by", str(schedule.reassess_by), after, "danger" if pressing else "plain")
-    among = f"of {counted(len(defects), 'defect')}"
+    unacceptable, among = schedule.unacceptable_now, f"of {counted(len(defects), 'defect')}"
+    if (alone := int(result.fails_alone(result.by_urgency[:unacceptable]).sum())) < unacceptable:
+        among += f": {alone:,} alone, the rest with their neighbours"
     if repaired := int(defects.repaired.sum()):
         among += f"; {repaired:,} already repaired"
-    unacceptable = schedule.unacceptable_now
     yield Tile("Unacceptable now", f"{unacceptable:,}", among, "danger" if unacceptable else "good")
     required = schedule.required_digs
     options = f"and {len(schedule.digs) - required:,} that would buy time"
@@ -65,8 +65,11 @@ def urgent_sentence(schedule: Schedule, show: Show) -> str:
     if schedule.unacceptable_now:
         parts.append(f"Repair now: {counted(schedule.unacceptable_now, 'defect')} unacceptable at the run.")
     if restriction := schedule.restriction:
-        limit = f"Until repair, run at {show.pressure.at_most(restriction.pressure_mpa)} or less."
-        parts += [restriction.sentence] if restriction.without_pressure else [limit, restriction.sentence]
+        if not restriction.without_pressure:
+            parts.append(f"Until repair, run at {show.pressure.at_most(restriction.pressure_mpa)} or less.")
+        parts.append(restriction.sentence)
+        if restriction.then_mpa is not None:
+            parts.append(f"With that repaired, the rest allow {show.pressure.at_most(restriction.then_mpa)}.")
     return " ".join(parts)
 
 
@@ -81,6 +84,15 @@ def date_sentence(schedule: Schedule, show: Show) -> str:
     opening = "Once those are repaired, reassess" if schedule.unacceptable_now else "Reassess"
     place = "" if governing.distance_m is None else f" It lies at {show.distance(governing.distance_m)}."
     return f"{opening} by {schedule.reassess_by}. {governing.sentence}{place}"
+
+
+def _rates(result: Result, show: Show) -> str:
+    rates = result.evidence.fit.growth.rate().mean[result.by_urgency]
+    if not len(rates):
+        return ""
+    if rates.min() == rates.max():
+        return f", {show.rate(rates[0])}"
+    return f"; mean {show.rate(rates.mean())}, fastest {show.rate(rates.max())}"
 
 
 def _longer_intervals(schedule: Schedule) -> Iterator[Block]:

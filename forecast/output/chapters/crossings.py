@@ -90,8 +90,11 @@ def _acceptance_picture(result: Result, lead: int, show: Show) -> Picture:
         depth, _ = depth_after(some.depth_frac, some.depth_std, some.wall_mm, growing, after_yr)
         x, y = (some.length_mm + lengthening * after_yr) / scale, 100 * np.minimum(depth, 1)
         crossed = (crossing == 0) | (crossing < after_yr)
+        alone = result.fails_alone(rows, after_yr)
         _points(axes, x, y, ~crossed, BLUE, "Acceptable")
-        _points(axes, x, y, crossed, RED, "Unacceptable")
+        if project.assessment.interaction:
+            _points(axes, x, y, crossed & ~alone, ORANGE, "Fails with its neighbours")
+        _points(axes, x, y, crossed & alone, RED, "Fails alone")
         for share, style in PRESSURES:
             maop_mpa = share * defects.maop_mpa[lead]
             local_mpa = maop_mpa + defects.head_mpa[lead]
@@ -110,14 +113,13 @@ def _acceptance_picture(result: Result, lead: int, show: Show) -> Picture:
         figure.supxlabel(show.length.label("Length"), fontsize=9)
         figure.supylabel("Depth (% of wall)", fontsize=9)
         figure.legend(
-            *panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=5, markerscale=1.6
+            *panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=6, markerscale=1.6
         )
 
     caption = (
         f"The {counted(len(alike), 'unrepaired defect')} on pipe like that of defect {defects.ids[lead]} "
         f"({show.length(defects.wall_mm[lead], 1)} wall), against that defect's acceptance line at three "
-        "pressures. Colour gives each defect's own verdict at the MAOP, so one below the line is red where "
-        "its neighbours, its loads or its less certain growth condemn it."
+        "pressures. Colour gives each defect's own verdict at the MAOP, with its own growth and loads."
     )
     return picture(draw, caption + _sampled(rows, alike), height_in=5.8)
 
@@ -200,13 +202,14 @@ def _by_year_picture(result: Result) -> Picture:
 def _defect_table(result: Result, rows: Ints, show: Show) -> Table:
     header = ["Defect", show.distance.label("Distance"), "Depth", show.length.label("Length")]
     header += [show.pressure.label("Allowable"), show.rate.label("Rate"), "Years", "Limit", "Assessed with"]
+    shown = result.one_per_combination(rows, MOST_ROWS)
     cells = [
         [row.id, show.distance.bare(row.distance_m), percent(row.depth_frac), show.length.bare(row.length_mm),
          show.pressure.bare(row.allowable_pressure_mpa), show.rate.bare(row.rate_mm_per_yr),
          years(row.years_to_limit), row.limit or BLANK, row.combination or BLANK]
-        for row in result.defects.iloc[rows[:MOST_ROWS]].itertuples()
+        for row in result.defects.iloc[shown].itertuples()
     ]  # fmt: skip
-    caption = "The allowable pressure is that on the day of the run."
-    if len(rows) > MOST_ROWS:
-        caption += f" These are the first {MOST_ROWS} of {len(rows):,}; defects.csv has them all."
+    caption = "The allowable pressure is that on the day of the run. A combination appears once."
+    if len(rows) > len(shown):
+        caption += f" defects.csv has all {len(rows):,}."
     return Table(header, cells, caption)
