@@ -1,7 +1,6 @@
 """River-bottom profiles: the greatest depth at each station along a defect."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +10,7 @@ from forecast.arrays import Floats, Ints
 from forecast.errors import InputError
 from forecast.inputs.project import Project
 from forecast.inputs.sections.conditions import ProfileSection
+from forecast.inputs.tables import Table, read_table, split_header
 from forecast.notes import Note
 from forecast.strength.sizing import Sizing
 
@@ -52,8 +52,6 @@ def attach_profiles(project: Project, table: pd.DataFrame) -> tuple[Ints, tuple[
 
 def read_profile(stated: ProfileSection, wall_mm: float) -> tuple[Profile, tuple[Note, ...]]:
     """A table with a station and a depth column, each with its unit in the header."""
-    from forecast.inputs.tables import read_table
-
     table = read_table(
         stated.file, stated.sheet, recognise=lambda header: _name(header) in _STATIONS + _DEPTHS
     )
@@ -77,15 +75,11 @@ def read_profile(stated: ProfileSection, wall_mm: float) -> tuple[Profile, tuple
 
 
 def _name(header: str) -> str:
-    from forecast.inputs.tables import split_header
-
     return split_header(header)[0].casefold()
 
 
-def _column_mm(table: Any, names: tuple[str, ...], wall_mm: float | None = None) -> tuple[str, Floats]:
+def _column_mm(table: Table, names: tuple[str, ...], wall_mm: float | None = None) -> tuple[str, Floats]:
     """A share of the wall is understood where `wall_mm` is given."""
-    from forecast.inputs.tables import split_header
-
     headers = [header for header in table.headers if _name(header) in names]
     if len(headers) != 1:
         problem = f"there is {'more than one' if headers else 'no'} {names[0]} column"
