@@ -1,0 +1,111 @@
+"""Each defect's posterior rate, by quadrature over its joint's rate and its own."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.special import ndtr
+
+from forecast.arrays import Bools, Columns, Floats, Ints
+from forecast.growth.bayesian.likelihood import OwnEvidence, own_evidence
+from forecast.growth.bayesian.population import Draws
+from forecast.growth.bayesian.readings import POPULATIONS, Readings
+
+HOT_FACTOR = 2  # a hot spot grows this many times faster than its population's mean
+_STRATA = (0, 0.1, 0.35, 0.65, 0.9, 0.98, 1)  # quantiles of the mean rate
+_STEP = 0.15
+_RATES = np.exp(np.arange(np.log(5e-4), np.log(12), _STEP))  # mm/yr
+# A few joints and pits follow no pattern: their ln(rate) is spread widely about the usual one.
+_WILD_JOINTS, _WILD_PITS, _WILD_SPREAD = 0.005, 0.002, 0.8
+_ANY_RATE = 1e-5  # so that no rate at all is ruled out beforehand
+_BLOCK = 4096
+
+
+@dataclass(frozen=True, eq=False)
+class Rates(Columns):
+    """One entry per defect. Rates are in mm/yr."""
+
+    mean: Floats
+    std: Floats
+    hot_probability: Floats  # that its joint is a hot spot
+    alone_probability: Floats  # that it outruns its neighbours altogether
+    unseen: Bools  # too deep to have been under an earlier run's threshold at the usual rate
+
+
+def posterior_rates(readings: Readings, draws: Draws) -> Rates:
+    """Averages over strata of the draws, so that doubt about bias and mean rate widens every defect."""
+    sums, unseen = np.zeros((4, len(readings))), np.zeros(len(readings))
+    for population in range(len(POPULATIONS)):
+        rows = np.flatnonzero(readings.population == population)
+        if not len(rows):
+            continue
+        rows = rows[np.argsort(readings.joint[rows], kind="stable")]
+        members = readings.take(rows)
+        for share, stratum in _strata(draws, population):
+            evidence = own_evidence(members, stratum, population, _STEP)
+            unseen[rows] += share * (evidence.least_rate - 2 * evidence.least_std > evidence.usual_rate)
+            for block in _whole_joints(members.joint):
+                found = _integrate(evidence.take(block), members.joint[block], stratum, population)
+                sums[:, rows[block]] += share * found
+    mean, square, hot, alone = sums
+    return Rates(mean, np.sqrt(np.maximum(square - mean**2, 0)), hot, alone, unseen > 0.5)
+
+
+def _strata(draws: Draws, population: int) -> Iterator[tuple[float, Draws]]:
+    order = np.argsort(draws.rate_mm_per_yr[:, population], kind="stable")
+    for part in np.split(order, (np.array(_STRATA[1:-1]) * len(order)).astype(int)):
+        if len(part):
+            yield len(part) / len(order), draws.take(part)
+
+
+def _whole_joints(joint: Ints) -> Iterator[slice]:
+    starts = np.unique(np.searchsorted(joint, joint[::_BLOCK]))
+    return map(slice, starts, [*starts[1:], len(joint)])
+
+
+def _integrate(evidence: OwnEvidence, joint: Ints, draws: Draws, population: int) -> Floats:
+    """E[rate], E[rate²], P(hot joint) and P(fast alone). The grid is of rate over `relative_rate`."""
+    mean_rate = draws.rate_mm_per_yr[:, population].mean()
+    joint_spread, pit_spread = (
+        np.sqrt(np.log1p(cv[:, population] ** 2).mean()) for cv in (draws.joint_cv, draws.pit_cv)
+    )
+    usual, wild = _lognormal(np.array([mean_rate]), joint_spread, _WILD_JOINTS)
+    usual_pit, wild_pit = _lognormal(_RATES, pit_spread, _WILD_PITS)
+    pit_given_joint = usual_pit + wild_pit
+
+    likelihood = evidence.likelihood(_RATES)
+    given_joint = likelihood @ pit_given_joint.T
+    neighbours = _from_neighbours(np.log(given_joint), evidence.informative, joint, draws.local_share.mean())
+    weight = (usual + wild) * np.exp(neighbours - neighbours.max(axis=1, keepdims=True))
+    posterior = (weight @ pit_given_joint) * likelihood
+    total = posterior.sum(axis=1)
+    faster = wild_pit * (_RATES[:, None] * HOT_FACTOR < _RATES)
+    return np.array(
+        [
+            posterior @ _RATES * evidence.relative_rate,
+            posterior @ _RATES**2 * np.cosh(_STEP / np.sqrt(6)) * evidence.relative_rate**2,
+            (weight * given_joint) @ ndtr(np.log(_RATES / (HOT_FACTOR * mean_rate)) / (_STEP / 3)),
+            np.einsum("ij,ij->i", weight @ faster, likelihood),
+        ]
+        / total
+    )
+
+
+def _lognormal(means: Floats, spread: float, wild_share: float) -> tuple[Floats, Floats]:
+    """Weights on the grid, one row per mean: the usual part and the wild part, which add up to 1."""
+
+    def weights(width: float) -> Floats:
+        density = np.exp(-0.5 * ((np.log(_RATES / means[:, None]) + spread**2 / 2) / width) ** 2) + 1e-300
+        return density / density.sum(axis=1, keepdims=True)
+
+    wild = wild_share * weights(np.hypot(spread, _WILD_SPREAD)) + _ANY_RATE / len(_RATES) / (1 + _RATES) ** 2
+    return (1 - wild_share) * weights(max(spread, _STEP / 2)), wild
+
+
+def _from_neighbours(log_likelihood: Floats, informative: Bools, joint: Ints, local_share: float) -> Floats:
+    """What the other defects on its joint say, discounted for the tool error that they have in common."""
+    group = np.unique(joint, return_inverse=True)[1]
+    members = csr_array((np.ones(len(group)), (group, np.arange(len(group)))))
+    others = np.bincount(group, informative)[group] - informative
+    return ((members @ log_likelihood)[group] - log_likelihood) / (1 + local_share * others[:, None])

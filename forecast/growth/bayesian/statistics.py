@@ -1,0 +1,154 @@
+"""Boils any number of readings down to a few hundred sufficient statistics."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import ndtr
+
+from forecast.arrays import Columns, Floats, Ints
+from forecast.growth.bayesian.differences import LEAST_MASS, Differences, all_differences, truncated_moments
+from forecast.growth.bayesian.readings import POPULATIONS, Readings
+
+LEAST_CONFIDENCE = 0.5
+_BINS = 12
+_OUTLIER_STDS = 4
+_LEAST_STD = 0.25  # of the stated one: readings that agree better were copied or made up
+_LEAST_GROWTH_SPREAD = 0.1  # nor do all pits grow exactly alike
+# Beyond these counts the model's own error outweighs the error of sampling.
+_MOST_PAIRS = 1500
+_MOST_ANCHORS = 200
+_USUAL_CORRELATION = 0.1  # between neighbours; only weighs large joints against small ones
+
+
+@dataclass(frozen=True, eq=False)
+class Cells(Columns):
+    """Groups of like differences, in the units of `Differences`."""
+
+    count: Floats
+    mean: Floats
+    variance: Floats
+    low: Floats
+    high: Floats
+    exposure: Floats  # one column per population
+    design: Floats  # one column per run
+    field_variance: Floats
+    covariance: Floats  # between defects on one joint
+    covariance_precision: Floats  # 0 where the cell says nothing about it
+
+    @classmethod
+    def joined(cls, parts: list["Cells"], runs: int) -> "Cells":
+        """Starts with a cell of no weight, so that the model never meets an empty table."""
+        zero, one = np.zeros(1), np.ones(1)
+        exposure, design = np.zeros((1, len(POPULATIONS))), np.zeros((1, runs))
+        parts = [cls(zero, zero, zero, -one, one, exposure, design, one, zero, zero), *parts]
+        return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
+
+
+def growth_cells(readings: Readings) -> Iterator[Cells]:
+    """For each pair of runs and each population: the defects that were free to grow all that time."""
+    for _, later, pairs in all_differences(readings):
+        pairs = replace(pairs, exposure=pairs.exposure * readings.relative_rate[pairs.row])
+        free = ~readings.repaired[pairs.row, later]
+        for population in range(len(POPULATIONS)):
+            kept = trimmed(pairs.take(free & (readings.population[pairs.row] == population)))
+            if len(kept):
+                cells = binned(kept, population, _MOST_PAIRS)
+                yield cells
+                yield _neighbour_cell(kept, cells, readings.joint[kept.row])
+
+
+def anchor_cells(readings: Readings) -> Iterator[Cells]:
+    """For each pair of runs: the features that cannot have grown between them."""
+    for earlier, _, pairs in all_differences(readings):
+        kept = trimmed(pairs.take(readings.frozen[pairs.row, earlier]))
+        if len(kept):
+            yield binned(replace(kept, exposure=0 * kept.exposure), 0, _MOST_ANCHORS)
+
+
+def trimmed(pairs: Differences) -> Differences:
+    """Leaves out doubtful links and outliers. The limits close in to match, so the cut biases nothing."""
+    within = (pairs.low <= pairs.change + 1e-9) & (pairs.change - 1e-9 <= pairs.high)
+    pairs = pairs.take(within & (pairs.confidence >= LEAST_CONFIDENCE))
+    if not len(pairs):
+        return pairs
+    centre = np.median(pairs.change)
+    std = max(1.4826 * np.median(np.abs(pairs.change - centre)), 1.0, centre / 2)
+    low = np.maximum(pairs.low, centre - _OUTLIER_STDS * std)
+    high = np.minimum(pairs.high, centre + _OUTLIER_STDS * std)
+    # Limits that are close together say next to nothing, and differ too much to share a cell.
+    usable = (np.abs(pairs.change - centre) < _OUTLIER_STDS * std) & (high - low > 2 * _LEAST_STD)
+    return replace(pairs, low=low, high=high).take(usable)
+
+
+def binned(pairs: Differences, population: int, most: float) -> Cells:
+    weight = pairs.confidence * pairs.share
+    weight *= min(1, most / weight.sum())
+    room = pairs.high - pairs.low
+    keys = _rank_bin(room, _BINS) + _BINS * (2 * _rank_bin(pairs.low, 2) + _rank_bin(pairs.exposure, 2))
+    cell = np.unique(keys, return_inverse=True)[1]
+    count = np.bincount(cell, weight)
+
+    def average(values: Floats) -> Floats:
+        return np.bincount(cell, weight * values) / count
+
+    mean, design = average(pairs.change), np.column_stack([average(column) for column in pairs.design.T])
+    least_std = max(_LEAST_STD, _LEAST_GROWTH_SPREAD * np.mean(pairs.change))
+    return Cells(
+        count=count,
+        mean=mean,
+        variance=average((pairs.change - mean[cell]) ** 2) + max(least_std**2 - np.var(pairs.change), 0),
+        low=average(pairs.low),
+        high=average(pairs.high),
+        exposure=np.outer(average(pairs.exposure), np.eye(len(POPULATIONS))[population]),
+        design=design,
+        field_variance=np.maximum(1 - average((pairs.design**2).sum(axis=1)), 0),
+        covariance=0 * count,
+        covariance_precision=0 * count,
+    )
+
+
+def _rank_bin(values: Floats, bins: int) -> Ints:
+    values = values.round(9)
+    return np.searchsorted(np.quantile(values, np.arange(1, bins) / bins), values)
+
+
+def _neighbour_cell(pairs: Differences, cells: Cells, joint: Ints) -> Cells:
+    """How alike the changes on one joint are: a score estimate of their covariance, with its error."""
+    mean, std = _apparent_change(cells)
+    expected = mean * pairs.exposure / pairs.exposure.mean() if mean > 0 else mean
+    seen_mean, seen_variance = truncated_moments(expected, std, pairs.low, pairs.high)
+    score = pairs.confidence * (pairs.change - seen_mean) / std**2
+    information = pairs.confidence * seen_variance / std**4
+
+    def over_neighbours(values: Floats) -> Floats:
+        return np.bincount(joint, values) ** 2 - np.bincount(joint, values**2)
+
+    weight = (1 + _USUAL_CORRELATION * np.bincount(joint)) ** -2.0
+    products, scale = weight * over_neighbours(score), weight * over_neighbours(information)
+    total = max(scale.sum(), 1e-12)
+    covariance = products.sum() / total
+    error2 = max(2 * (weight * scale).sum(), ((products - covariance * scale) ** 2).sum(), 1e-12) / total**2
+    error2 += 2 * std**4 / _MOST_PAIRS
+    return replace(
+        cells.take(slice(1)),
+        count=np.zeros(1),
+        exposure=np.average(cells.exposure, axis=0, weights=cells.count)[None],
+        covariance=np.array([covariance]),
+        covariance_precision=np.array([pairs.share.mean() / error2]),
+    )
+
+
+def _apparent_change(cells: Cells) -> tuple[float, float]:
+    """Mean and standard deviation of the change before the thresholds cut it, by maximum likelihood."""
+    start = np.average(cells.mean, weights=cells.count)
+
+    def misfit(guess: Floats) -> float:
+        mean, std = guess[0], np.exp(guess[1])
+        mass = ndtr((cells.high - mean) / std) - ndtr((cells.low - mean) / std) + LEAST_MASS
+        each = (cells.variance + (cells.mean - mean) ** 2) / (2 * std**2) + np.log(std * mass)
+        return cells.count @ each + ((mean - start) / std) ** 2 + guess[1] ** 2  # steadies a handful of pairs
+
+    mean, log_std = minimize(misfit, [start, 0.0], method="Nelder-Mead").x
+    return float(mean), float(np.exp(log_std))

@@ -1,0 +1,59 @@
+"""Simulated lines on which the growth models are scored. The tests use them too."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from forecast.arrays import Bools, Floats
+from forecast.growth.base import GrowthFit
+from forecast.growth.bayesian.fit import bayesian_growth
+from forecast.growth.pit_to_pit import pit_to_pit_growth
+from forecast.inputs.defects import place_defects
+from forecast.inputs.project import Project
+from forecast.inputs.simulation import SimulatedLine
+from forecast.matching.match import match_runs
+from reports.scripts.matching_cases import PROJECT
+
+_Z90 = 1.6449
+
+
+@dataclass(frozen=True)
+class Scored:
+    """Rates are in mm/yr, one per defect of the last run."""
+
+    fit: GrowthFit
+    truth: Floats
+    pit_to_pit: Floats  # with negative rates set to zero
+    matched: Bools
+    planted: Bools
+
+    @property
+    def rate(self) -> Floats:
+        return self.fit.growth.rate().mean
+
+    @property
+    def error_ratio(self) -> float:
+        """On the matched defects, where pit-to-pit has something to subtract."""
+        ours, theirs = ((rate - self.truth)[self.matched] for rate in (self.rate, self.pit_to_pit))
+        return float(np.sqrt(np.mean(ours**2) / np.mean(theirs**2)))
+
+    @property
+    def coverage(self) -> float:
+        mean, variance = self.fit.growth.rate()
+        return float(np.mean(np.abs(mean - self.truth) <= _Z90 * np.sqrt(variance)))
+
+    def flagged(self, name: str) -> Bools:
+        return next(flag.rows for flag in self.fit.flags if flag.name == name)
+
+
+def score(line: SimulatedLine, project: Project = PROJECT) -> Scored:
+    inspections, pits = line.inspections, line.runs[-1].pit_of_row
+    defects, matching = place_defects(project, inspections[-1])[0], match_runs(project, inspections)
+    unfloored = project.model_copy(update={"growth": project.growth.model_copy(update={"floor_mm_per_yr": 0})})
+    return Scored(
+        fit=bayesian_growth(project, inspections, defects, matching),
+        truth=line.pits.rate_mm_per_yr[pits],
+        pit_to_pit=pit_to_pit_growth(unfloored, inspections, defects, matching).growth.rate().mean,
+        matched=np.isfinite(matching.history.depth_mm[:, :-1]).any(axis=1),
+        planted=line.pits.hot[pits],
+    )
