@@ -11,6 +11,7 @@ from forecast.output.chapters.schedule import schedule_chapter
 from forecast.output.chapters.strength import strength_chapter, worked_calculation
 from forecast.output.document import Chapter, Document
 from forecast.output.wording import Show
+from forecast.pipeline.evidence import FROM_REPEAT_RUNS
 from forecast.pipeline.result import Result
 
 GOVERNING_DEFECTS = 6
@@ -54,6 +55,10 @@ def _evidence_chapters(result: Result, show: Show) -> Iterator[Chapter]:
         yield matching_chapter(
             evidence.matching, evidence.inspections, result.governing(GOVERNING_DEFECTS), show
         )
+    if evidence.fit.model in FROM_REPEAT_RUNS:
+        from forecast.output.chapters.repeat_growth import repeat_growth_chapter
+
+        yield repeat_growth_chapter(evidence.fit, evidence.defects, show)
 
 
 def _calculation_chapters(result: Result, show: Show) -> Iterator[Chapter]:

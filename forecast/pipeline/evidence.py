@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from forecast.matching.match import Matching
 
 Progress = Callable[[str], None]
-_FROM_REPEAT_RUNS = ("pit-to-pit", "bayesian")
+FROM_REPEAT_RUNS = ("pit-to-pit", "bayesian")
 
 
 def silent(step: str) -> None:
@@ -83,7 +83,7 @@ def gather_evidence(project: Project, progress: Progress = silent) -> Evidence:
 def choose_model(project: Project) -> tuple[str, tuple[Note, ...]]:
     """The model that the project names, or else the best that its data allow."""
     named, repeated = project.growth.model, len(project.runs) > 1
-    if named in _FROM_REPEAT_RUNS and not repeated:
+    if named in FROM_REPEAT_RUNS and not repeated:
         remedy = "Add the earlier [[run]], or choose another model."
         raise InputError(f'"{named}" needs two runs or more', remedy, file=project.path, key="[growth] model")
     if named == "soil" and not project.soil:

@@ -119,8 +119,7 @@ class Result:
     def fails_alone(self, rows: Ints, years: float = 0.0) -> Bools:
         """Which of these defects would be unacceptable after `years` even with no neighbours."""
         singles = Singles.of(self.project, self.evidence.defects, self.evidence.fit.growth).take(rows)
-        tolerated_mpa = singles.pressure_mpa(years)
-        return (tolerated_mpa < singles.defects.pressure_mpa) | (tolerated_mpa == 0)
+        return ~singles.acceptable(years)
 
     @cached_property
     def _defects(self) -> pd.DataFrame:

@@ -14,8 +14,8 @@ from tests.builders import listing_text, write_project
 LISTING = listing_text((25, 200), (70, 400), (10, 10))
 HEADER = "id,distance_m,depth_pct,length_mm\n"
 DESIGN_COLUMNS = [
-    "id", "distance_m", "wall_mm", "depth_frac", "length_mm", "repaired", "allowable_pressure_mpa", "rate_mm_per_yr",
-    "rate_std_mm_per_yr", "years_to_limit", "crossing_year", "limit", "flags",
+    "id", "distance_m", "wall_mm", "depth_frac", "length_mm", "repaired", "allowable_pressure_mpa",
+    "rate_mm_per_yr", "rate_std_mm_per_yr", "years_to_limit", "crossing_year", "limit", "flags",
 ]  # fmt: skip
 
 
