@@ -22,7 +22,7 @@ from forecast.output.document import (
 )
 from forecast.output.files import staged, write_csv
 from forecast.output.html import render_html
-from forecast.output.wording import BLANK, Show, Shown, counted, number
+from forecast.output.wording import BLANK, Show, Shown, counted, number, years
 from forecast.pipeline.site import SiteForecast
 from forecast.pipeline.site_families import AGES_YR, SAMPLE
 from forecast.planning.dig_site import HORIZON_YR, METHOD
@@ -53,7 +53,7 @@ def site_lines(result: SiteForecast, most: int) -> list[str]:
         due = (
             ""
             if np.isnan(interval)
-            else f"; interval {_years(interval)} yr ({result.reassessment.governed_by[site]})"
+            else f"; interval {years(interval)} yr ({result.reassessment.governed_by[site]})"
         )
         lines.append(f"  {dug.site[site]}: {depth} {show.length.unit.symbol}, growing at {rate}{due}")
     if len(dug.site) > most:
@@ -121,14 +121,14 @@ def _tiles(result: SiteForecast, show: Show) -> Tiles:
         why = f"site {names[first]}: {result.reassessment.governed_by[first]}"
         tiles.insert(
             0,
-            Tile("Shortest interval", f"{_years(interval_yr)} yr", why, "plain" if interval_yr else "danger"),
+            Tile("Shortest interval", f"{years(interval_yr)} yr", why, "plain" if interval_yr else "danger"),
         )
     return Tiles(tiles)
 
 
 def _future(result: SiteForecast, listed: Sequence[int], show: Show) -> Chapter:
     columns = np.unique(np.linspace(0, len(result.years_ahead) - 1, 6).round().astype(int))
-    header = ["Site", *(f"In {years:g} yr" if years else "Now" for years in result.years_ahead[columns])]
+    header = ["Site", *(f"In {ahead:g} yr" if ahead else "Now" for ahead in result.years_ahead[columns])]
     depth = result.depth_mm
     rows = [
         [
@@ -154,10 +154,10 @@ def _intervals(result: SiteForecast, sites: Sequence[int]) -> Chapter:
     rows = [
         [
             result.sites.excavations.site[site],
-            _years(found.interval_yr[site]),
+            years(found.interval_yr[site]),
             found.governed_by[site],
             found.limit[site] or BLANK,
-            *(_years(life_yr[site]) for life_yr in found.life_yr.values()),
+            *(_life(life_yr[site]) for life_yr in found.life_yr.values()),
         ]
         for site in sites
     ]
@@ -236,6 +236,5 @@ def _spread(spread: Spread, site: int, shown: Shown, places: int = 0) -> str:
     return f"{mean} ({low}–{high})"
 
 
-def _years(years: float) -> str:
-    """Rounded down."""
-    return f"> {HORIZON_YR:g}" if np.isinf(years) else number(np.floor(years * 10 + 1e-9) / 10, 1)
+def _life(life_yr: float) -> str:
+    return f"> {HORIZON_YR:g}" if np.isinf(life_yr) else years(life_yr)

@@ -85,6 +85,13 @@ def test_a_doubtful_value_gets_a_message(sites, header, cell, message):
         sites(f"site,age_yr,{header}\nA,30,{cell}\n")
 
 
+def test_a_row_of_units_may_repeat_the_headers_but_not_contradict_them(sites):
+    soils = sites("age_yr,water_pct,resistivity_ohm_m\nyr,%,ohm-m\n30,24,13\n").sites.excavations.pits.soils
+    assert (soils.values["water_pct"], soils.values["resistivity_ohm_m"]) == (24, 13)
+    notes = sites("age_yr,ph,resistivity_ohm_m\nyr,-,ohm-cm\n30,6,1300\n").notes
+    assert any(note.warning and "resistivity" in note.text for note in notes)
+
+
 def test_a_soil_column_that_is_not_understood_is_a_warning(sites):
     notes = sites("site,age_yr,Wenner resistivity at 2 m\nA,30,55\n").notes
     assert any(note.warning and "Wenner" in note.text for note in notes)

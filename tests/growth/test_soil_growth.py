@@ -3,8 +3,10 @@
 import datetime as dt
 import json
 import pickle
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from forecast.errors import InputError
@@ -113,6 +115,13 @@ def test_single_samples_reach_half_way_to_the_next(tmp_path):
 def test_a_segment_may_have_its_own_installation(tmp_path):
     project = with_table(tmp_path, "from_m,installed\n0,1960\n10,2010\n", line={})
     assert grow(project, 2).facts["soils"]["age_yr"] == [61.5, 11.5]
+
+
+def test_the_example_line_takes_its_rates_from_the_soil(command, tmp_path):
+    example = Path(__file__).parents[2] / "data" / "soil-line" / "project.toml"
+    assert command("run", example, "--out", tmp_path).code == 0
+    rate = pd.read_csv(tmp_path / "defects.csv")["rate_mm_per_yr"]
+    assert rate[0] == rate[1] < rate[5] < rate[4] == 0.05 < rate[2] == rate[3]
 
 
 def test_no_defects():

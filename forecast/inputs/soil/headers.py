@@ -98,7 +98,7 @@ def match_header(header: str, spellings: Mapping[str, Spelling]) -> tuple[str, M
     >>> name, match.unit.symbol
     ('resistivity_ohm_m', 'ohm·cm')
     """
-    plain = re.sub(r"(?<=[a-z0-9])(vs)?(cse|cucuso4)$", "", _squash(header))
+    plain = re.sub(r"(?<=[a-z0-9])(vs)?(cse|cucuso4)$", "", _squash(_without_repeated_unit(header)))
     for name, spelling in spellings.items():
         for written, unit in _unit_spellings(spelling.dimension):
             rest = plain.removeprefix("%") if written == "%" == plain[:1] else plain.removesuffix(written)
@@ -110,6 +110,14 @@ def match_header(header: str, spellings: Mapping[str, Spelling]) -> tuple[str, M
             if _names(_squash(text), spelling):
                 return name, Match(header, None, strange if spelling.dimension else "")
     return None
+
+
+def _without_repeated_unit(header: str) -> str:
+    """A row of units under `water_pct` makes the header `water_pct [%]`."""
+    stem, _, unit = header.rpartition("[")
+    name, ending = (_squash(text).replace("%", "pct") for text in (stem, unit))
+    named_unit = stem.strip().rpartition("_")[2].lower()
+    return stem if "_" in stem and name.endswith(ending) and ending.endswith(named_unit) else header
 
 
 def _names(plain: str, spelling: Spelling) -> bool:

@@ -7,13 +7,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from forecast import units
 from forecast.arrays import Floats, Ints
 from forecast.inputs.soil.headers import PIT
 from forecast.inputs.soil.table import SoilTable
 from forecast.notes import Note
 from forecast.soil.variables import Pits
-from forecast.units import DisplayUnits
+from forecast.units import US_UNITS, DisplayUnits
 
 DEEPEST_PIT_MM, OLDEST_PIPE_YR = 60, 200
 
@@ -41,7 +40,7 @@ def read_pits(path: Path, coating_scores: Mapping[str, float], sheet: str | None
 
 def excavations(table: SoilTable, coating_scores: Mapping[str, float]) -> Excavations:
     soils = table.soils(coating_scores)
-    rows, names = np.asarray(table.table.rows), table.text("site")
+    rows, names = table.table.rows, table.text("site")
     pits = Pits(_depth_mm(table), _age_yr(table), soils)
     site = np.where(names == "", rows.astype(str).astype(object), names)
     return Excavations(table.table.path, site, rows, pits, _display_units(table), table.notes())
@@ -67,5 +66,5 @@ def _age_yr(table: SoilTable) -> Floats:
 
 def _display_units(table: SoilTable) -> DisplayUnits:
     if {table.unit_symbol("depth_mm"), table.unit_symbol("wall_mm")} & {"in", "mil"}:
-        return DisplayUnits(length=units.LENGTH.unit("in"), rate=units.RATE.unit("mpy"))
+        return US_UNITS
     return DisplayUnits()

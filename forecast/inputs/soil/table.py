@@ -65,18 +65,17 @@ class SoilTable:
         return tuple(dict.fromkeys([*self.table.notes, *self._notes, *left_out]))
 
     def error(self, problem: str, remedy: str, field: str = "") -> InputError:
-        column = self.header(field) if field in self else None
-        return InputError(problem, remedy, file=self.table.path, sheet=self.table.sheet, column=column)
+        return self.table.error(None, self.header(field) if field in self else None, problem, remedy)
 
     def refuse(self, rows: Bools, field: str, problem: str, remedy: str) -> None:
         """Raises for the first of `rows`, if there is one."""
         if rows.any():
-            raise self.table.error(int(rows.argmax()), self.header(field), problem, remedy)
+            self.table.refuse(rows, self.header(field), problem, remedy)
 
     def text(self, field: str) -> NDArray[np.object_]:
         if field not in self:
             return np.full(len(self), "", dtype=object)
-        return np.asarray(self.table.text(self.header(field)), dtype=object)
+        return self.table.text(self.header(field))
 
     def each(self, field: str, convert: Callable[[str], Any]) -> NDArray[Any]:
         """Converts each different text of a column once."""
@@ -92,7 +91,7 @@ class SoilTable:
     def numbers(self, field: str) -> Floats:
         if field not in self:
             return np.full(len(self), np.nan)
-        return np.asarray(self.table.numbers(self.header(field)), dtype=float) * self._scale(field)
+        return self.table.numbers(self.header(field)) * self._scale(field)
 
     def positive(self, field: str, most: float = np.inf, unit: str = "") -> Floats:
         numbers = self.numbers(field)
