@@ -1,4 +1,4 @@
-"""Runs the examples in the docs: `sh` and `python` blocks from a copy of data/, and `toml` blocks as projects."""
+"""Runs the docs' `sh` and `python` blocks from a copy of data/, and reads `toml` blocks as projects."""
 
 import re
 import shlex

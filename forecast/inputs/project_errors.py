@@ -37,7 +37,9 @@ def explain_invalid(error: ValidationError, text: str, path: Path | None) -> Inp
         problem, remedy = cause.problem, cause.remedy
         place += [cause.key] if cause.key else []
     elif first["type"] == "missing":
-        problem, remedy = "is missing", "Add it to the project file."
+        others = [_spell(one["loc"]) for one in error.errors()[1:] if one["type"] == "missing"]
+        problem = f"is missing, as is {', '.join(others)}" if others else "is missing"
+        remedy = f"Add {'them' if others else 'it'} to the project file."
     elif first["type"] == "tuple_type" and len(place) == 1:
         problem, remedy = "can be given several times", f"Write it with double brackets: [[{place[0]}]]."
     elif first["type"] == "model_type":

@@ -9,7 +9,14 @@ from forecast.inputs.simulation import Pipe, simulate_line
 
 def write_demo(folder: Path) -> Path:
     """Writes the project and its listings, never over other content. Returns the project file."""
-    pipe = Pipe(rate_mm_per_yr=0.05, hot_spot_mm_per_yr=0.2, internal_share=0.1, mill_share=0.05)
+    pipe = Pipe(
+        mean_depth_frac=0.13,
+        rate_mm_per_yr=0.04,
+        joint_rate_spread=0.3,
+        hot_spot_mm_per_yr=0.12,
+        internal_share=0.1,
+        mill_share=0.05,
+    )
     line = simulate_line(seed=1, pits=900, years=(0, 8, 16), pipe=pipe, hot_spot=True)
     texts = {
         f"simulated-{run.date.year}.csv": run.table.to_csv(index=False, lineterminator="\n")

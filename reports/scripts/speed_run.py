@@ -105,8 +105,8 @@ def main():
         "interaction is on, and every report is written.",
         table(["", "Measured", "Target"], whole),
         "## Ten times the defects",
-        "The target for each ratio is at most 12. A stage's time is the least of three. Its memory is the peak "
-        "that `tracemalloc` sees, which leaves out Arrow's buffers.",
+        "The target for each ratio is at most 12. A stage's time is the least of three. Its memory is the "
+        "peak that `tracemalloc` sees, which leaves out Arrow's buffers.",
         table(
             ["Stage", "100,000 (s)", "A million (s)", "Ratio", "100,000 (MiB)", "A million (MiB)", "Ratio"],
             scaling,

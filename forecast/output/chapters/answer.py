@@ -69,7 +69,7 @@ def urgent_sentence(schedule: Schedule, show: Show) -> str:
             parts.append(f"Until repair, run at {show.pressure.at_most(restriction.pressure_mpa)} or less.")
         parts.append(restriction.sentence)
         if restriction.then_mpa is not None:
-            parts.append(f"With that repaired, the rest allow {show.pressure.at_most(restriction.then_mpa)}.")
+            parts.append(f"After that repair, the rest allow {show.pressure.at_most(restriction.then_mpa)}.")
     return " ".join(parts)
 
 

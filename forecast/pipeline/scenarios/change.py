@@ -7,7 +7,7 @@ import numpy as np
 
 from forecast.arrays import Bools
 from forecast.errors import InputError
-from forecast.growth.base import EitherGrowth, Growth
+from forecast.growth.base import EitherGrowth, Growth, GrowthFit
 from forecast.growth.changed import FactoredGrowth, ScaledGrowth, SwitchedGrowth
 from forecast.growth.soil import WorseGrowth, base_potential_v, soil_growth
 from forecast.inputs.defects import Defects
@@ -98,7 +98,7 @@ def _growth(
     if changes:
         changed = soil_growth(project, defects, run_date, changes)
         usual = evidence.soil or soil_growth(project, defects, run_date)
-        notes = [note for note in changed.notes if note.warning and note not in usual.notes]
+        notes = _beyond_the_model(usual, changed, inside)
         if evidence.fit.model == "soil":
             growth = SwitchedGrowth(base, start_yr, changed.growth)
         else:
@@ -116,6 +116,13 @@ def _growth(
         growth = EitherGrowth(unknown, WorseGrowth(growth, base), growth)
         notes.append(Note("Defects on an unknown surface may be internal, so they gain nothing.", True))
     return EitherGrowth(inside & ~defects.internal, growth, base), notes
+
+
+def _beyond_the_model(usual: GrowthFit, changed: GrowthFit, inside: Bools) -> list[Note]:
+    """The soil model's flags that the change raises. Today's depths say nothing about changed conditions."""
+    known = {"deeper_than_soil_predicts", *(flag.name for flag in usual.flags)}
+    raised = (flag for flag in changed.flags if flag.name not in known and flag.rows[inside].any())
+    return [Note(f"{flag.meaning}.", warning=flag.name == "negative_k") for flag in raised]
 
 
 def _notes(evidence: Evidence, scenario: ScenarioSection, inside: Bools) -> Iterator[Note]:
