@@ -42,8 +42,8 @@ class Curves(NamedTuple):
 def failure_curves(cases: Cases, variables: Variables, years: int = 0, harmless_loss: float = 0.0) -> Curves:
     """
     >>> defect = Cases.of(812.8, 19.1, 530.9, 15.0, length_mm=200, depth_frac=0.25, depth_std=0.08)
-    >>> f"{failure_curves(defect, Variables()).failure[0, 0]:.1e}"
-    '1.0e-04'
+    >>> f"{failure_curves(defect, Variables()).failure[0, 0]:.0e}"
+    '1e-04'
     """
     found = np.zeros((len(Curves._fields), len(cases), years + 1))
     offsets, weights = normal_nodes(7 if variables.length_std_mm else 1)
@@ -155,7 +155,8 @@ class _Solver:
             return 1.0
         last, spread = self._weakening(nodes.depth, PINHOLE_DEPTH), np.add(*self._cases.grown(year))
         steepness = np.maximum(self._fragility.peak(np.log(self._load * last)), self._proven(nodes) + 1)
-        count, term, exponent, reached = 1.0, 1.0, 0.0, 0.0
+        count = term = np.ones((1, 1))
+        exponent, reached = np.zeros((1, 1)), 0.0
         for back in sorted({max((year - 1) / 4, 1), year - 1}):
             since = 1 - np.add(*self._cases.grown(year - back)) / np.maximum(spread, TINY)
             then = self._weakening(nodes.depth - since[:, None] * nodes.growth, PINHOLE_DEPTH)

@@ -20,7 +20,8 @@ def due_years(contribution: NDArray[np.float32], stretch: Ints, annual: Floats, 
     """`contribution` is by year and site, `stretch` by site, and `annual` by stretch and year.
 
     Until a stretch first passes its target, its own figure decides. What is left after that is judged by
-    the sum of the contributions, which is conservative.
+    the sum of the contributions, which is conservative. A stretch that is over target now is repaired to
+    last out the first year, or its next site would fall due within days.
     """
     due, first = np.full(len(stretch), np.inf), first_time_over(annual, target)
     for year in range(len(contribution)):
@@ -34,7 +35,7 @@ def due_years(contribution: NDArray[np.float32], stretch: Ints, annual: Floats, 
         time = np.maximum(_crossing(year, before, now, target[where]), first[where])
         needed = opens | (now > target[where])
         due[sites[needed]] = np.where(opens, first[where], time)[needed]
-    return due
+    return np.where((first[stretch] == 0) & (due <= 1), 0.0, due)
 
 
 def _crossing(year: int | Ints, before: Floats, now: Floats, target: Floats) -> Floats:

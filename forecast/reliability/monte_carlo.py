@@ -50,6 +50,8 @@ def _draw(state: LimitState, draws: int, random: np.random.Generator) -> tuple[F
     none = np.zeros(1)
     sound = LimitState(replace(state.case, depth_frac=none, depth_std=none), state.variables)
     points = [*design_points(state.margin, STARTS), *design_points(sound.margin, STARTS[:1])]
+    if state.case.test_mpa.any():  # a test rules out much of the sizing error, and leaves the growth
+        points += design_points(replace(state, case=replace(state.case, depth_std=none)).margin, STARTS)
     centres = np.array([STARTS[0], *(point.u for point in points)])
     centres[:, NAMES.index("pressure")] = 0
     u = random.standard_normal((draws, len(NAMES))) + centres[random.integers(len(centres), size=draws)]

@@ -101,6 +101,13 @@ def test_repairs_on_their_dates_keep_the_target(location):
         assert ratio.max() > 0.3 or year < due.min(), "more was repaired than the target needs"
 
 
+def test_a_line_over_target_is_repaired_to_last_a_year():
+    project = project_of(GENTLE)
+    due = assess(project, corrode(project, np.linspace(0.2, 0.45, 45))).target_years
+    assert 0 < (due == 0).sum() < 45
+    assert due[due > 0].min() > 1
+
+
 def test_as_found_leaves_out_only_what_is_repaired():
     project = project_of(GENTLE)
     found = assess(
