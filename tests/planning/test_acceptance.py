@@ -177,7 +177,7 @@ def test_worse_never_lengthens(method, interaction, ways, seed, safety_class, to
 
 
 def test_lengthening_a_shallow_member_can_dilute_its_combination():
-    """The one exception to the rule, which comes with the RP's mean depth. The deep defect is no later."""
+    """An exception to the rule, which comes with the RP's mean depth. The deep defect is no later."""
     short, long = (
         assess([0.15, 0.02], columns={"distance_m": [1, 1.61], "length_mm": [600, mm]}) for mm in (20, 200)
     )
