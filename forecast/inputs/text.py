@@ -18,6 +18,7 @@ _MARKS = (
 _WESTERN = ("cp1252", "cp1250", "mac_roman", "cp850")
 _EASTERN = ("cp1251", "gb18030", "koi8_r", "cp866", "big5", "cp932")
 _SAMPLE_BYTES = 2**16
+_STRAY = re.compile(r"[\udc80-\udcff]")
 _SIGNS = "°±µ²³·×Ωº–—‘’“”…€"
 
 Familiarity = Callable[[str], int]
@@ -42,6 +43,9 @@ def read_text(
     """
     data, notes = read_bytes(path), []
     encoding = encoding or _unicode_form(data)
+    if encoding is None and (mended := _mostly_utf8(data)):
+        data, encoding = mended, "utf-8"
+        notes.append(Note(f"{path.name} is UTF-8 but for a few bytes, which were read as cp1252."))
     if encoding is None:
         encoding = _code_page(data, familiarity or (lambda text: 0))
         advice = "If letters look wrong, save it as UTF-8."
@@ -72,6 +76,15 @@ def _unicode_form(data: bytes) -> str | None:
     return None
 
 
+def _mostly_utf8(data: bytes) -> bytes | None:
+    """Mends a UTF-8 file that has had a few letters pasted in from an older program."""
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(text) - len(data.decode("utf-8", "ignore"))
+    if len(text) - len(text.encode("ascii", "ignore")) < 3 * strays:
+        return None
+    return _STRAY.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text).encode()
+
+
 def _code_page(data: bytes, familiarity: Familiarity) -> str:
     lines = (line for line in data.splitlines() if not line.isascii())
     sample = b"\n".join(line[:_SAMPLE_BYTES] for _, line in zip(range(200), lines, strict=False))
@@ -85,6 +98,8 @@ def _likely_pages(sample: bytes) -> list[str]:
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
     if sum(run for run in runs if run > 2) < sum(runs) / 2:
         return [*sorted(_WESTERN, key=lambda page: _oddities(sample, page)), *_EASTERN]
+    if re.search(rb"[\xb0-\xb7\xba-\xbf]", sample) and _decoded(sample, "gb2312"):
+        return ["gb18030", *_EASTERN, *_WESTERN]  # common in Chinese, and no letters in Russian
     from charset_normalizer import from_bytes
 
     words = b" ".join(re.findall(rb"(?:[\x80-\xff][\x40-\x7e]?)+", sample))

@@ -63,7 +63,7 @@ def _degrees(table: Table, column: Column, assessed: Bools) -> Floats:
     if (unread := assessed & np.isnan(degrees) & np.array([bool(text) for text in texts], bool)[codes]).any():
         example = texts[codes[unread.argmax()]][:20]
         table.note(
-            f'The clock position, such as "{example}", is taken as unknown for {unread.sum():,} of the defects.'
+            f'A clock position such as "{example}" is taken as unknown ({unread.sum():,} of the defects).'
         )
     return degrees
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from forecast.arrays import Bools, Floats
@@ -114,8 +115,11 @@ class Columns:
 
     def text(self, field: str) -> pd.Series:
         if field not in self:
-            return pd.Series("", index=range(len(self.table)), dtype="str")
+            return self.constant("")
         return pd.Series(self.table.cells[self.header(field)], dtype="str")
+
+    def constant(self, text: str) -> pd.Series:
+        return pd.Series(pa.repeat(pa.scalar(text, pa.large_string()), len(self.table)), dtype="str")
 
     def numbers(self, field: str, needed: Bools) -> Floats:
         """In the unit used inside."""
@@ -138,10 +142,14 @@ class Columns:
     def _choose(self, field: str, columns: list[Column]) -> list[Column]:
         filled = [one for one in columns if pc.any(pc.not_equal(self.table.cells[one.header], "")).as_py()]
         usable = [column for column in filled or columns if column.is_usable]
-        if not usable and filled:
-            self._doubt(field, self._unit_error(filled[0]))
+        best = [column for column in filled if column.specific] or filled
+        if best and not any(column.is_usable for column in best):
+            self._doubt(field, self._unit_error(best[0]))
         if field == "type":
             return [column for column in usable if column.specific] or usable
+        if field == "wall" and usable:  # the nominal wall fills the gaps in the local one
+            first = self._best(field, usable)
+            return [first, *(column for column in usable if column is not first)]
         # A depth may stand once as a share of the wall and once as a length.
         groups = ([one for one in usable if one.is_share == share] for share in (True, False))
         return [self._best(field, group) for group in groups if group]
@@ -154,7 +162,7 @@ class Columns:
                 remedy = f"Choose under [[run]], like {mapping_hint(field, first.header)}."
                 raise self.table.error(None, None, problem, remedy)
         if others := [f'"{column.header}"' for column in columns if column is not first]:
-            self.table.note(f'The {field} is read from "{first.header}", not from {" or ".join(others)}.')
+            self.table.note(f'The {field} is read from "{first.header}", before {" and ".join(others)}.')
         return first
 
     def _agree(self, one: Column, other: Column) -> bool:

@@ -1,6 +1,7 @@
 """Depths as a share of the wall, from percentages, fractions, lengths or the remaining wall."""
 
 import numpy as np
+import pyarrow.compute as pc
 
 from forecast.arrays import Bools, Floats
 from forecast.inputs.listing.columns import Column, Columns, mapping_hint
@@ -14,11 +15,11 @@ def _sources(columns: Columns) -> list[Column]:
     return [*columns.all("depth"), *columns.all("remaining_wall")]
 
 
-def has_depth(columns: Columns) -> Bools:
-    """Rows with anything but a blank or a zero for a depth."""
+def has_depth(columns: Columns, among: Bools) -> Bools:
+    """Which of these rows have anything but a blank or a zero for a depth."""
     given = np.zeros(len(columns.table), dtype=bool)
     for column in columns.all("depth") or columns.all("remaining_wall"):
-        given |= ~matches(columns.table.cells[column.header], rf"{EMPTY}|^[0.,]+\s*%?$")
+        given[among] |= ~matches(columns.table.cells[column.header].filter(among), rf"{EMPTY}|^[0.,]+\s*%?$")
     return given
 
 
@@ -32,8 +33,9 @@ def read_depths(columns: Columns, wall_mm: Floats, assessed: Bools) -> Floats:
         share = _as_depth(column, share).clip(0, 1)
         if (differs := assessed & (np.abs(share - depth_frac) > _DISAGREEMENT_FRAC)).any():
             table.note(
-                f'"{column.header}" disagrees with "{_sources(columns)[0].header}" for {differs.sum():,} of the '
-                f"defects, first in row {table.rows[differs.argmax()]}. The deeper reading is used.",
+                f'"{column.header}" disagrees with "{_sources(columns)[0].header}" for '
+                f"{differs.sum():,} of the defects, first in row {table.rows[differs.argmax()]}. "
+                "The deeper reading is used.",
                 warning=True,
             )
         depth_frac = np.where(differs | np.isnan(depth_frac), np.fmax(depth_frac, share), depth_frac)
@@ -52,7 +54,10 @@ def _as_depth(column: Column, share: Floats) -> Floats:
 def _share(columns: Columns, column: Column, lengths: dict[Column, Floats], assessed: Bools) -> Floats:
     """A percent column may hold 0.10 for 10 %, which must never pass as a tenth of a percent."""
     table, header = columns.table, column.header
-    values, marked = table.numbers(header, assessed), matches(table.cells[header], "%$")
+    values, marked = (
+        table.numbers(header, assessed),
+        pc.ends_with(table.cells[header], "%").to_numpy(zero_copy_only=False),
+    )
     as_percent, as_fraction = values / 100, np.where(marked, values / 100, values)
     if column.unit and column.unit.symbol == "fraction":
         return as_fraction

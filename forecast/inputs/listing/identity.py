@@ -2,6 +2,8 @@
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from forecast.arrays import Ints
 from forecast.inputs.tables import Table
@@ -16,7 +18,7 @@ def unique_ids(defects: pd.DataFrame, table: Table) -> pd.Series:
     ids = defects["id"]
     if (blank := ids == "").any():
         ids = ids.mask(blank, _row_texts(defects))
-    if ids.is_unique:
+    if _count_up(pa.array(ids)) or ids.is_unique:
         return ids
     table.note(
         f"Ids that repeat are told apart by their row numbers ({ids.duplicated(keep=False).sum():,} defects)."
@@ -26,8 +28,15 @@ def unique_ids(defects: pd.DataFrame, table: Table) -> pd.Series:
     return ids
 
 
+def _count_up(ids: pa.Array) -> bool:
+    """Most ids do, and seeing so is much quicker than looking for repeats."""
+    longer = np.diff(pc.binary_length(ids).to_numpy())
+    later = pc.greater(ids[1:], ids[:-1]).to_numpy(zero_copy_only=False)
+    return bool(((longer > 0) | ((longer == 0) & later)).all())
+
+
 def _row_texts(defects: pd.DataFrame) -> pd.Series:
-    return defects["row"].astype("int64[pyarrow]").astype("string[pyarrow]").astype("str")
+    return pd.Series(pc.cast(pa.array(defects["row"]), pa.large_string()), dtype="str")
 
 
 def cluster_ids(defects: pd.DataFrame, ids: pd.Series, table: Table) -> pd.Series:
@@ -37,7 +46,7 @@ def cluster_ids(defects: pd.DataFrame, ids: pd.Series, table: Table) -> pd.Serie
         parent = _named_parents(defects) if (defects["cluster"] != "").any() else _enclosing_parents(defects)
     if (member := parent >= 0).any():
         table.note(f"{member.sum():,} defects are members of listed clusters. Both are assessed.")
-    return pd.Series(ids.array.take(parent, allow_fill=True, fill_value=""))
+    return pd.Series(pa.array(ids).take(pa.array(parent, mask=~member)).fill_null(""), dtype="str")
 
 
 def _named_parents(defects: pd.DataFrame) -> Ints:

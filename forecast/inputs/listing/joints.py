@@ -2,18 +2,27 @@
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
 from forecast.inputs.listing.columns import Columns
 
+_SPELLINGS = (
+    (r"(?i)^(?:gwd?|weld|joint|jt)[\s.#-]*(\d)", r"\1"),
+    (r"^0*(\d+)(?:[.,]0+)?$", r"\1"),
+    (r"^(\d+),(\d\d?)$", r"\1.\2"),
+)
 _OF_THE_PIPE = ("wall_mm", "smys_mpa", "diameter_mm")
 
 
 def joint_names(columns: Columns) -> pd.Series:
     """`GWD 90`, `90.0` and `090` are all joint 90; `70.01` stays as it is."""
-    codes, names = pd.factorize(columns.text("joint"))
-    names = names.str.replace(r"(?i)^(?:gwd?|weld|joint|jt)[\s.#-]*(\d)", r"\1", regex=True)
-    names = names.str.replace(r"^0*(\d+)(?:[.,]0+)?$", r"\1", regex=True)
-    return pd.Series(names.str.replace(r"^(\d+),(\d\d?)$", r"\1.\2", regex=True).array.take(codes))
+    if "joint" not in columns:
+        return columns.text("joint")
+    encoded = pc.dictionary_encode(columns.table.cells[columns.header("joint")])
+    names = encoded.dictionary
+    for pattern, replacement in _SPELLINGS:
+        names = pc.replace_substring_regex(names, pattern, replacement)
+    return pd.Series(names.take(encoded.indices), dtype="str")
 
 
 def inherit_from_rows_above(rows: pd.DataFrame) -> None:
@@ -36,11 +45,11 @@ def inherit_from_welds(rows: pd.DataFrame, columns: Columns, wall_mm: float | No
         on_joint = (place >= 0) & ~np.isnan(distance_m)
         welds = welds.assign(joint_length_m=welds["joint_length_m"].fillna(-welds["distance_m"].diff(-1)))
         welds["wall_mm"] = welds["wall_mm"].fillna(_carried_wall_mm(welds, wall_mm))
-        upstream = welds.iloc[place].reset_index(drop=True)
-        upstream["weld_offset_m"] = distance_m - weld_m[place]
-        for name in (*_OF_THE_PIPE, "joint_length_m", "weld_offset_m"):
-            rows[name] = rows[name].fillna(upstream[name].where(on_joint))
-        rows["joint"] = rows["joint"].mask(on_joint & (rows["joint"] == ""), upstream["joint"])
+        upstream = {name: welds[name].to_numpy()[place] for name in (*_OF_THE_PIPE, "joint_length_m")}
+        for name, values in {**upstream, "weld_offset_m": distance_m - weld_m[place]}.items():
+            rows[name] = np.where(on_joint & rows[name].isna(), values, rows[name])
+        if (unnamed := on_joint & (rows["joint"] == "")).any():
+            rows["joint"] = rows["joint"].mask(unnamed, pd.Series(welds["joint"].array.take(place)))
     for name in _OF_THE_PIPE:
         if 0 < rows[name].count() < len(rows) and "joint" in columns:
             least = rows.groupby("joint", sort=False)[name].transform("min")

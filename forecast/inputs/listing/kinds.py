@@ -1,5 +1,6 @@
 """What each row of a listing is. Distinct texts are classified, not rows."""
 
+import re
 from collections.abc import Callable
 
 import numpy as np
@@ -7,6 +8,8 @@ import pandas as pd
 
 from forecast.inputs.listing.columns import Columns
 from forecast.inputs.listing.words import Phrases
+
+_SHORT_WORD = re.compile(r"\b[A-Za-z]{1,2}\b")
 
 CORROSION = ("corrosion", "cluster")
 REPAIRS = ("sleeve", "wrap", "recoat", "marker")
@@ -40,10 +43,11 @@ def classify(text: str, types: Phrases) -> str:
     if not named:
         return "anomaly" if found else "unknown"
     first, later = named[0], named[1:]
-    corroded = any(kind in CORROSION for kind in later)
-    if first in CORROSION:
-        if found[1:2] == [("mill", True)] and not corroded and "?" not in text:
-            return "mill"
+    corroded = bool({"metal_loss", *CORROSION} & set(later))
+    of_the_mill = first == "mill" or (first == "metal_loss" and ("mill", True) in found[1:3])
+    if of_the_mill and "corrosion" not in named and "?" not in text:
+        return "mill"
+    if first in ("metal_loss", "mill", *CORROSION):
         return "cluster" if "cluster" in named else "corrosion"
     if first in ("weld", "component", "dent") and corroded:
         return f"corroded {first}"
@@ -61,7 +65,7 @@ def type_texts(columns: Columns) -> pd.Series:
     """All the type columns together, as POF's feature type and identification."""
     parts = [pd.Series(columns.table.cells[column.header], dtype="str") for column in columns.all("type")]
     if not parts:
-        return pd.Series("metal loss", index=range(len(columns.table)), dtype="str")
+        return columns.constant("metal loss")
     for part in parts[1:]:
         parts[0] = (parts[0] + " " + part).str.strip()
     return parts[0]
@@ -85,7 +89,4 @@ def read_surfaces(types: pd.Series, columns: Columns) -> pd.Series:
             lambda text: sides[words.answers.only(text)] or words.surfaces.only(text) or "unknown",
         )
     # Short words such as "ID" or Spanish "o" mean other things in a sentence.
-    long_words = (
-        types.str.replace(r"(^|\s)[A-Za-z]{1,2}(\s|$)", " ", regex=True) if "type" in columns else types
-    )
-    return by_distinct(long_words, lambda text: words.surfaces.only(text) or "unknown")
+    return by_distinct(types, lambda text: words.surfaces.only(_SHORT_WORD.sub("", text)) or "unknown")

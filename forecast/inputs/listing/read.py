@@ -83,7 +83,10 @@ def interpret(
     defects = _features(rows, kept, table)
     defects["repaired"], partly_repaired = find_repaired(defects, repairs, columns)
     mills = _features(rows, (rows["kind"] == "mill").to_numpy() & complete, table)
-    welds, left_out = weld_table(rows, columns), _left_out(rows[~kept], table)
+    welds, left_out = (
+        weld_table(rows, columns),
+        _left_out(rows.loc[~kept, ["row", "type", "kind", "assessed"]], table),
+    )
     if defects.empty and not (rows["kind"] == "weld").any() and (rows["kind"] == "unknown").all():
         raise table.error(None, None, "no row is of a known type, or has a depth", table.list_headers())
     flags = (partly_repaired, _unknown_types(defects, table))
@@ -120,7 +123,8 @@ def _check_complete(rows: pd.DataFrame, incomplete: Bools, columns: Columns, opt
 
 
 def _features(rows: pd.DataFrame, wanted: Bools, table: Table) -> pd.DataFrame:
-    features = rows if wanted.all() else rows[wanted].reset_index(drop=True)
+    kept = slice(None) if wanted.all() else wanted
+    features = pd.DataFrame({name: column.array[kept] for name, column in rows.items()}, copy=False)
     features = features.assign(is_cluster=features["kind"] == "cluster", repaired=False)
     ids = unique_ids(features, table)
     return features.assign(id=ids, cluster=cluster_ids(features, ids, table))
@@ -134,8 +138,8 @@ def _unknown_types(defects: pd.DataFrame, table: Table) -> Flag:
     unknown = ~defects["kind"].isin(CORROSION).to_numpy()
     if unknown.any():
         table.note(
-            f"Rows with a depth but no known anomaly type ({_examples(defects['type'][unknown])}) are assessed "
-            f"as corrosion: {unknown.sum():,}. A vocabulary file can say what they are.",
+            f"Rows with a depth but no known anomaly type ({_examples(defects['type'][unknown])}) are "
+            f"assessed as corrosion: {unknown.sum():,}. A vocabulary file can say what they are.",
             warning=True,
         )
     return Flag(

@@ -29,8 +29,8 @@ def repair_table(rows: pd.DataFrame, columns: Columns) -> pd.DataFrame:
     doubtful = listed["row"][restoring & ~credible & ~(opens & credible).shift(1, fill_value=False)]
     if len(doubtful):
         columns.table.note(
-            f"{len(doubtful):,} sleeve or wrap rows, first row {doubtful.min()}, have no matching start or end "
-            f"within {LONGEST_SLEEVE_M:g} m. No defect counts as repaired by them.",
+            f"{len(doubtful):,} sleeve or wrap rows, first row {doubtful.min()}, have no matching "
+            f"start or end within {LONGEST_SLEEVE_M:g} m. No defect counts as repaired by them.",
             warning=True,
         )
     repairs = pd.DataFrame(

@@ -17,7 +17,7 @@ from forecast.inputs.listing.distances import (
     read_distances,
     read_offsets,
 )
-from forecast.inputs.listing.kinds import CORROSION, read_kinds, read_surfaces, type_texts
+from forecast.inputs.listing.kinds import CORROSION, REPAIRS, read_kinds, read_surfaces, type_texts
 from forecast.strength.steel import grade_strengths_mpa
 
 THINNEST_WALL_MM = 1.0
@@ -76,15 +76,20 @@ def _settle_kinds(kind: pd.Series, columns: Columns) -> tuple[pd.Series, Bools]:
     """A depth tells corrosion at a weld from a weld with corrosion nearby."""
     if (corrosion := kind.isin(CORROSION).to_numpy()).all():
         return kind, corrosion
-    deep = has_depth(columns)
-    kind = kind.mask(deep & kind.isin(["corroded weld", "corroded component"]), "corrosion")
+    deep = has_depth(columns, ~corrosion)
+
     sized = ~np.isnan(columns.numbers("length", np.zeros(len(kind), dtype=bool)))
-    kind = kind.mask(sized & (kind == "corroded weld"), "corrosion")
+    kind = kind.mask(
+        ((deep | sized) & (kind == "corroded weld")) | (deep & (kind == "corroded component")), "corrosion"
+    )
     kind = kind.mask(kind == "corroded weld", "weld")
     # A weld's remaining wall is just its wall, so there only a length makes a row suspect.
     suspect = deep & (sized | ("depth" in columns))
-    doubtful = suspect & kind.isin(["weld", "component", "sleeve", "wrap", "recoat", "marker"]) & sized
-    kind = kind.mask(doubtful, "unknown")
+    doubtful = suspect & kind.isin(["weld", "component", *REPAIRS]).to_numpy()
+    if (unsized := doubtful & ~sized).any():
+        text = f"Welds or fittings with a depth but no length are not assessed: {unsized.sum():,}"
+        columns.table.note(f"{text}, first row {columns.table.rows[unsized.argmax()]}.", warning=True)
+    kind = kind.mask(doubtful & sized, "unknown")
     return kind, (kind.isin(CORROSION) | (suspect & kind.isin(["unknown", "anomaly"]))).to_numpy()
 
 
@@ -114,6 +119,8 @@ def _positive(values: Floats) -> Floats:
 
 def _wall_mm(columns: Columns, needed: Bools) -> Floats:
     wall_mm = _size(columns, "wall", needed)
+    for spare in columns.all("wall")[1:]:
+        wall_mm = np.where(wall_mm > 0, wall_mm, columns.scaled(spare, needed))
     if "wall" in columns:
         header = columns.header("wall")
         remedy = f"Check it, or state the unit under [[run]], like {mapping_hint('wall', header, 'in')}."

@@ -3,7 +3,7 @@
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -22,9 +22,15 @@ class Phrases:
     """Finds known phrases in a text, the longest first."""
 
     def __init__(self, meanings: Mapping[str, str]) -> None:
-        phrases = sorted(meanings, key=len, reverse=True)
+        phrases = sorted(meanings, key=lambda phrase: (bool(_CHINESE.search(phrase)), -len(phrase)))
         self._meanings = [meanings[phrase] for phrase in phrases]
-        self._pattern = re.compile("|".join(f"({_pattern(phrase)})" for phrase in phrases))
+        self._phrases = phrases
+
+    @cached_property
+    def _pattern(self) -> re.Pattern[str]:
+        spaced = "|".join(map(_group, (phrase for phrase in self._phrases if not _CHINESE.search(phrase))))
+        unspaced = "".join(f"|{_group(phrase)}" for phrase in self._phrases if _CHINESE.search(phrase))
+        return re.compile(rf"(?<![a-zа-я])(?:{spaced})(?![a-zа-я]){unspaced}")
 
     def find(self, text: str) -> list[tuple[str, bool]]:
         """Each meaning in order, and whether its phrase directly follows the one before."""
@@ -40,9 +46,9 @@ class Phrases:
         return meanings.pop() if len(meanings) == 1 else ""
 
 
-def _pattern(phrase: str) -> str:
+def _group(phrase: str) -> str:
     words = r"\w* ".join(plain_words(part).replace(" ", " ?") for part in phrase.split("*")).strip()
-    return words if _CHINESE.search(phrase) else rf"(?<![^\W\d]){words}(?![^\W\d])"
+    return f"({words})"
 
 
 class Vocabulary:

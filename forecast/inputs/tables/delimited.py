@@ -16,6 +16,7 @@ import pyarrow.csv
 from forecast.errors import InputError
 from forecast.inputs import limits
 from forecast.inputs.tables.grid import HEAD_ROWS, Grid
+from forecast.inputs.tables.names import usual_spelling
 from forecast.inputs.text import read_text
 
 _SEPARATORS = "\t;|,"  # commas last: they also stand inside numbers and headers
@@ -29,7 +30,9 @@ def read_delimited(path: Path, recognise: Callable[[str], bool], encoding: str |
         return sum(recognise(cell) for cell in cells if not cell.isascii())
 
     text, notes = read_text(path, encoding, familiarity)
-    limits.refuse_past(limits.ROWS + HEAD_ROWS, max(text.count("\n"), text.count("\r")), "rows", path)
+    if len(text) > limits.ROWS:
+        limits.refuse_past(limits.ROWS + HEAD_ROWS, text.count("\n" if "\n" in text else "\r"), "rows", path)
+    text = usual_spelling(text)
     start = text[: 2**20]
     if declared := re.match(r'(?i)"?sep=([\t;|, ])"?(?=[\r\n])', start):
         text, start, separator = text[declared.end() :], start[declared.end() :], declared[1]
@@ -43,10 +46,10 @@ def read_delimited(path: Path, recognise: Callable[[str], bool], encoding: str |
         separator, widths = ";", (1,) * len(widths)
     has_quotes, data = '"' in text, (text + "\n" * (text[-1] not in "\r\n")).encode()
     del text
-    columns = _parse(data, separator, max(widths), path)
+    columns, short_rows = _parse(data, separator, max(widths), path)
     if has_quotes:
         _check_quotes(columns, separator, path)
-    return Grid(path, None, columns, separator=separator, head_widths=widths, notes=notes)
+    return Grid(path, None, columns, separator=separator, short_rows=short_rows, notes=notes)
 
 
 def _records(text: str, separator: str, path: Path) -> list[list[str]]:
@@ -72,18 +75,21 @@ def _is_one_column_with_commas(start: str, separator: str) -> bool:
     return separator == "," and "," not in header and numbers
 
 
-def _parse(data: bytes, separator: str, width: int, path: Path) -> list[pa.Array]:
+def _parse(data: bytes, separator: str, width: int, path: Path) -> tuple[list[pa.Array], dict[int, int]]:
     ragged: dict[int, str] = {}
+    short_rows: dict[int, int] = {}
 
     def set_aside(row: pyarrow.csv.InvalidRow) -> str:
         ragged[row.number] = row.text
+        if row.actual_columns < width:
+            short_rows[row.number] = row.actual_columns
         return "skip"
 
     names = [str(place) for place in range(width)]
     try:
         table = pyarrow.csv.read_csv(
             pa.py_buffer(data),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=2**23),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=2**21),
             pyarrow.csv.ParseOptions(
                 delimiter=separator,
                 newlines_in_values=True,
@@ -98,7 +104,13 @@ def _parse(data: bytes, separator: str, width: int, path: Path) -> list[pa.Array
         raise InputError("has a cell that never ends", _QUOTE_REMEDY, file=path) from None
     columns = _with_ragged(table, ragged, separator, path) if ragged else table.columns
     del table
-    return [pc.utf8_trim(columns.pop(0).combine_chunks(), _BLANKS) for _ in names]
+    return [_trimmed(columns.pop(0).combine_chunks()) for _ in names], short_rows
+
+
+def _trimmed(cells: pa.Array) -> pa.Array:
+    """Most columns hold only printable ASCII without spaces, and a look at the bytes is quick."""
+    signed_bytes = np.frombuffer(cells.buffers()[2] or b"", np.int8)
+    return cells if signed_bytes.min(initial=127) > ord(" ") else pc.utf8_trim(cells, _BLANKS)
 
 
 def _with_ragged(

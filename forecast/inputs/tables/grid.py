@@ -21,7 +21,7 @@ class Grid:
     columns: list[pa.Array]
     stored: Mapping[int, Floats] = field(default_factory=dict)  # a workbook's own numbers, NaN elsewhere
     separator: str | None = None
-    head_widths: tuple[int, ...] = ()  # how many cells each of a text file's first rows has
+    short_rows: Mapping[int, int] = field(default_factory=dict)  # in a text file: row number to cell count
     notes: tuple[Note, ...] = ()
 
     def head(self) -> list[list[str]]:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
-from forecast.inputs.tables.names import is_unit, split_header
+from forecast.inputs.tables.names import is_unit, same_unit, split_header
 
 _VALUE = re.compile(r"[-+−<>≤~]?\s*[.,]?\d[\d\s.,:/+eE%-]*")
 _NO_UNIT = re.compile(r"[\[(]?[-–—/\s]*[\])]?")
@@ -29,7 +29,10 @@ def find_header(head: list[list[str]], recognise: Callable[[str], bool]) -> Head
     double = [
         Header(top.first, top.end + 1, _joined(top.names, head[top.end], known))
         for top in single
-        if top.end < len(head) and _word_count(top.names) > 1 and _is_all_words(head[top.end])
+        if top.end < len(head)
+        and _word_count(top.names) > 1
+        and _is_all_words(head[top.end])
+        and not _is_units(head[top.end])
     ]
 
     def merit(header: Header) -> tuple[int, int]:
@@ -76,26 +79,34 @@ def _joined(top: list[str], bottom: list[str], known: Callable[[str], bool]) -> 
     names = []
     for upper, lower in zip(_spread(top, bottom), bottom, strict=True):
         both = f"{upper} {lower}".strip()
-        names.append(lower if known(lower) and not known(both) else both)
+        stands_alone = known(lower) and not known(both) and bottom.count(lower) == 1
+        names.append(lower if stands_alone else both)
     return names
 
 
 def _is_units(cells: list[str]) -> bool:
+    if not _is_all_words(cells):
+        return False
     filled = [cell for cell in cells if not _NO_UNIT.fullmatch(cell)]
     sure = sum(
         cell[0] in "[(" or (is_unit(cell) and (len(cell) > 1 or not cell.isupper())) for cell in filled
     )
-    return _is_all_words(cells) and sure > len(filled) / 2
+    return sure > len(filled) / 2
 
 
 def _with_units(header: Header, head: list[list[str]]) -> Header:
     if header.end == len(head) or not _is_units(below := head[header.end]):
         return header
     names = [
-        name if _NO_UNIT.fullmatch(unit) or not name else f"{name} [{unit.strip('[]()')}]"
+        _with_unit(name, unit.strip("[]()"))
         for name, unit in zip(_spread(header.names, below), below, strict=True)
     ]
     return Header(header.first, header.end + 1, names)
+
+
+def _with_unit(name: str, unit: str) -> str:
+    needless = not name or _NO_UNIT.fullmatch(unit) or same_unit(split_header(name)[1] or "", unit)
+    return name if needless else f"{name} [{unit}]"
 
 
 def _numbers_the_columns(cells: list[str], names: list[str]) -> bool:

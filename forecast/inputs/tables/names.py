@@ -10,6 +10,8 @@ _DIMENSIONS = [value for value in vars(units).values() if isinstance(value, unit
 _OTHER_UNITS = re.compile(
     r"(?i)hh?[:.]?m(m|in)(:ss)?|hr?s|hours?|frac|%\s*(of\s*)?(n?wt|t|wall|od)|ч:мин|град\.?"
 )
+_ACCENTS = re.compile("[\u0300-\u036f]")
+_LONGEST_UNIT = 12
 _BRACKETS = re.compile(r"[\[({]([^\[\](){}]*)[\])}]")
 
 
@@ -20,7 +22,7 @@ def plain_words(text: str) -> str:
     'perdida de metal'
     """
     letters = unicodedata.normalize("NFKD", text.replace("+", " plus ").replace("#", " no ")).casefold()
-    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    bare = _ACCENTS.sub("", letters)
     return " ".join(re.findall(r"[^\W_]+", bare))
 
 
@@ -30,7 +32,16 @@ def squash(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def is_unit(text: str) -> bool:
-    return bool(_OTHER_UNITS.fullmatch(text) or any(dimension.find(text) for dimension in _DIMENSIONS))
+    return bool(_OTHER_UNITS.fullmatch(text) or _units_called(text))
+
+
+def same_unit(one: str, other: str) -> bool:
+    return one == other or bool(_units_called(one) & _units_called(other))
+
+
+def _units_called(text: str) -> set[units.Unit]:
+    found = (dimension.find(text) for dimension in _DIMENSIONS) if len(text) <= _LONGEST_UNIT else ()
+    return {unit for unit in found if unit}
 
 
 @lru_cache(maxsize=4096)
@@ -50,7 +61,7 @@ def split_header(header: str) -> tuple[str, str | None]:
     for gap in re.finditer(r"\s+(?:in|en|em|в)\s+(?=\S)|[\s_.,/]+|(?=[%°])", text):
         unit = text[gap.end() :].replace("_per_", "/")
         # A lone letter is more often a label, as in "Run A", than a unit.
-        is_label = len(unit) == 1 and unit.isalpha() and unit not in "mм"
+        is_label = len(unit) == 1 and unit.isalpha() and unit.lower() not in "mм"
         if gap.start() and is_unit(unit) and not is_label:
             return plain_words(text[: gap.start()]), unit
     if text.startswith("%"):
@@ -58,3 +69,8 @@ def split_header(header: str) -> tuple[str, str | None]:
     if last := re.fullmatch(r"(.+?)(?:[\[(]([^\[(]*)[\])]|,\s*(\S+))", text):
         return plain_words(last[1]), (last[2] or last[3] or "").strip() or None
     return plain_words(text), None
+
+
+def usual_spelling(text: str) -> str:
+    """With ordinary spaces, and accents joined to their letters, so that equal ids compare equal."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\xa0", " ")

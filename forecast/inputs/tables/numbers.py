@@ -11,7 +11,8 @@ from forecast.arrays import Bools, Floats
 EMPTY = r"(?i)^([-–—]*|#?n/?a|n\.a\.?|nan|null|none|n/d|н/д)$"
 # One mark before exactly three digits: 1,234 and 1.234 can each be read in two ways.
 _TWO_WAYS = r"^[-+]?[1-9]\d{{0,2}}[{mark}]\d{{3}}$"
-_NUMBER = r"^[-+]?((\d+|[1-9]\d{{0,2}}(\d?[{group}]\d\d)*([{group}]\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)([eE][-+]?\d+)?$"
+_WHOLE = r"(\d+|[1-9]\d{{0,2}}([{group}]\d\d)*([{group}]\d{{3}})+)"
+_NUMBER = "^[-+]?(" + _WHOLE + r"([{mark}]\d*)?|[{mark}]\d+)([eE][-+]?\d+)?$"
 OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -22,7 +23,8 @@ def matches(cells: pa.Array, pattern: str) -> Bools:
 def plain_numbers(cells: pa.Array) -> Floats | None:
     """The quick way, for a column that holds nothing but plain numbers and empty cells."""
     try:
-        numbers = pc.cast(pc.if_else(pc.equal(cells, ""), None, cells), pa.float64())
+        empty = pc.equal(cells, "")
+        numbers = pc.cast(pc.if_else(empty, None, cells) if empty.true_count else cells, pa.float64())
     except pa.ArrowInvalid:
         return None
     values = numbers.to_numpy(zero_copy_only=False, writable=True)

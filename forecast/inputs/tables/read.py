@@ -88,7 +88,8 @@ def _table(grid: Grid, header: Header) -> Table:
     labels = _not_data(body, filled, counts, grid, header)
     kept = counts > 0
     kept[list(labels)] = False
-    for surplus in filled[max(grid.head_widths[header.first : header.end], default=len(body)) :]:
+    width = max(grid.short_rows.get(row + 1, len(body)) for row in range(header.first, header.end))
+    for surplus in filled[width:]:
         if (surplus & kept).any():
             raise surplus_cells(grid.path, header.end + 1 + int((surplus & kept).argmax()))
     table = Table(
@@ -103,10 +104,17 @@ def _table(grid: Grid, header: Header) -> Table:
         separator=grid.separator,
         notes=grid.notes,
     )
+    _note_oddities(table, [row for row, count in grid.short_rows.items() if count < width])
+    return table
+
+
+def _note_oddities(table: Table, short_rows: list[int]) -> None:
+    if len(short := np.intersect1d(short_rows, table.rows) if short_rows else ()):
+        text = f"Rows with fewer cells than the header: {len(short):,}, first row {short[0]}."
+        table.note(f"{text} The missing cells are taken to be the last ones.", warning=True)
     if table.skipped:
         shown = ", ".join(f'{row} ("{label[:30]}")' for row, label in list(table.skipped.items())[:5])
         table.note(f"Rows of totals, remarks or repeated headers are not read as data: {shown}.")
-    return table
 
 
 def _not_data(
@@ -135,7 +143,7 @@ def _not_data(
 
 def _is_prose(text: str) -> bool:
     """Not an id or a number, which would be a record cut short."""
-    return sum(map(str.isalpha, text)) > 3 and (" " in text or not any(map(str.isdigit, text)))
+    return not any(map(str.isdigit, text)) or (" " in text and sum(map(str.isalpha, text)) > 3)
 
 
 def _repeats(body: list[pa.Array], texts: list[str]) -> Bools:

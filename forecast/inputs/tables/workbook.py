@@ -15,6 +15,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 from forecast.errors import InputError
 from forecast.inputs import limits
 from forecast.inputs.tables.grid import Grid
+from forecast.inputs.tables.names import usual_spelling
 from forecast.inputs.tables.xlsx import Layout, sheet_layout
 from forecast.inputs.text import read_bytes
 
@@ -63,7 +64,10 @@ def _opened(path: Path) -> Iterator[CalamineWorkbook]:
             limits.refuse_past(limits.UNPACKED_BYTES, unpacked, "bytes when unpacked", path)
         with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as workbook:
             yield workbook
-    except _DAMAGE:
+    except BaseException as error:
+        # The library reports some damage by a panic, whose class cannot be imported.
+        if not isinstance(error, _DAMAGE) and type(error).__name__ != "PanicException":
+            raise
         remedy = "Open it in a spreadsheet program, remove any password, and save it again as xlsx or CSV."
         raise InputError("is not a workbook that can be read", remedy, file=path) from None
 
@@ -88,7 +92,7 @@ def _column(cells: Sequence[object], percent_rows: Sequence[int]) -> tuple[list[
 
 def _text(cell: object) -> str:
     if isinstance(cell, str):
-        return cell.strip()
+        return usual_spelling(cell).strip()
     if isinstance(cell, float):
         return f"{cell:.15g}"
     if isinstance(cell, dt.timedelta):
