@@ -9,7 +9,7 @@ from reports.scripts.common import table, write_report
 
 LISTINGS = {
     "with welds": (cases.Case(), (13_000, 130_000, 1_300_000)),
-    "no welds or joints": (cases.HAZARDS["no welds or joints"], (13_000, 130_000, 1_300_000)),
+    "no welds or joints": (cases.HAZARDS["no welds or joints"], (13_000, 130_000)),
 }
 
 
