@@ -13,7 +13,7 @@ def write_demo(folder: Path) -> Path:
         mean_depth_frac=0.13,
         rate_mm_per_yr=0.04,
         joint_rate_spread=0.3,
-        hot_spot_mm_per_yr=0.12,
+        hot_spot_mm_per_yr=0.1,
         internal_share=0.1,
         mill_share=0.05,
     )

@@ -147,3 +147,11 @@ def test_inputs_are_ranked_one_at_a_time_and_overprotection_is_warned_of(tmp_pat
 def test_bad_scenarios_are_explained(sections, complaint):
     with pytest.raises(forecast.InputError, match=complaint):
         make_project(**sections)
+
+
+def test_a_better_coating_never_brings_the_reliability_date_forward(tmp_path):
+    defects = [(20 + 2 * number, 120) for number in range(14)]
+    sections = {"assessment": {"reliability": True, "horizon": "15 yr"}, "line": {"pressure": "12 MPa"}}
+    result = run(tmp_path, defects=defects, **sections)
+    assert result.schedule.governed_by.kind == "reliability"
+    assert years(result, coating="fbe") > result.schedule.interval_years > years(result, coating="bare")

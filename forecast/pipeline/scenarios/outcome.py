@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from forecast.arrays import Floats
+from forecast.arrays import Bools, Floats
 from forecast.inputs.sections.scenario import ScenarioSection
 from forecast.notes import Note
 from forecast.pipeline.assessment import Assessment, reliability_of
 from forecast.pipeline.evidence import Evidence
 from forecast.pipeline.scenarios.change import apply_change
-from forecast.planning.acceptance import Acceptance, check_acceptance
+from forecast.planning.acceptance import check_acceptance
 from forecast.planning.limits import Limit
 from forecast.planning.schedule import DEFAULT_LOOK_AHEAD_YR, Schedule, plan_schedule
 
@@ -57,25 +57,30 @@ def what_if(evidence: Evidence, base: Assessment, scenario: ScenarioSection) -> 
         years_to_limit=spliced(base.acceptance.years_to_limit, later.years_to_limit),
         limit=np.where(base.acceptance.years_to_limit < change.start_yr, base.acceptance.limit, later.limit),
     )
-    assumed_repaired = base.acceptance.years_to_limit == 0
-    target_yr = same_target_yr = None
-    if base.reliability:
-        reliability = reliability_of(project, change.defects, change.growth, later, assumed_repaired)
-        target_yr = spliced(base.reliability.target_years, reliability.target_years)
-        same_target_yr = _only_repairing(base.reliability.target_years == 0, target_yr)
 
-    def plan(acceptance: Acceptance, target_yr: Floats | None) -> Schedule:
+    def target_yr(to_repair: Bools) -> Floats | None:
+        if not base.reliability:
+            return None
+        reliability = reliability_of(project, change.defects, change.growth, later, to_repair)
+        return spliced(base.reliability.target_years, reliability.target_years)
+
+    def plan(crossing_yr: Floats, target_yr: Floats | None) -> Schedule:
         defects = evidence.defects if change.start_yr else change.defects
-        return plan_schedule(project, evidence.latest, defects, change.growth, acceptance, target_yr)
+        timed = replace(acceptance, years_to_limit=crossing_yr)
+        return plan_schedule(project, evidence.latest, defects, change.growth, timed, target_yr)
 
-    same_years = _only_repairing(assumed_repaired, acceptance.years_to_limit)
-    same_repairs = plan(replace(acceptance, years_to_limit=same_years), same_target_yr)
-    return replace(
-        _outcome(scenario.name, same_repairs, plan(acceptance, target_yr), base), notes=change.notes
+    own = plan(acceptance.years_to_limit, target_yr(acceptance.years_to_limit == 0))
+    unacceptable = base.acceptance.years_to_limit == 0
+    over_target = unacceptable | (base.reliability.target_years == 0) if base.reliability else unacceptable
+    same_target_yr = target_yr(over_target)
+    same_repairs = plan(
+        _only_repairing(unacceptable, acceptance.years_to_limit),
+        None if same_target_yr is None else _only_repairing(over_target, same_target_yr),
     )
+    return replace(_outcome(scenario.name, same_repairs, own, base), notes=change.notes)
 
 
-def _only_repairing(repaired: np.ndarray, due_yr: Floats) -> Floats:
+def _only_repairing(repaired: Bools, due_yr: Floats) -> Floats:
     return np.where(repaired, np.inf, np.maximum(due_yr, _AT_ONCE_YR))
 
 
