@@ -103,7 +103,7 @@ class _Sizes:
             depth_frac=defects.depth_frac + allowance,
             pressure_mpa=defects.pressure_mpa,
             burst_mpa=burst_mpa,
-            safe_mpa=burst_mpa * project.assessment.design_factor,
+            safe_mpa=burst_mpa * defects.design_factor,
             general=np.fmin(defects.length_mm, defects.width_mm) >= least_mm,
             from_weld_m=_from_weld_m(inspection, defects),
         )

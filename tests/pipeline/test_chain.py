@@ -112,3 +112,13 @@ def test_the_real_2022_sheet(tmp_path, real_data, interaction):
     assert defects.loc[defects["repaired"], "years_to_limit"].isna().all()
     forecast.write_results(result, tmp_path / "out")
     assert summary["reassess_by"] in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+
+
+def test_repairs_rules_and_the_life_fraction_reach_the_answer(tmp_path):
+    defects, sleeve = ((25, 200), (70, 400), (20, 200)), {"date": "2022-06-01", "kind": "sleeve"}
+    third_yr = run(tmp_path, *defects).defects["years_to_limit"][2]
+    repairs = [{"ids": ["D1"], **sleeve}, {"from": "99 m", "to": "101 m", **sleeve}]
+    halved = run(tmp_path, *defects, repair=repairs, schedule={"life_fraction": 0.5}).summary
+    assert (halved["unacceptable_now"], halved["repaired"], halved["interval_years"]) == (0, 2, third_yr / 2)
+    capped = run(tmp_path, *defects, repair=repairs, schedule={"max_interval": "3 yr"}).summary
+    assert (capped["reassess_by"], capped["governed_by"]["kind"]) == ("2025-01-01", "regulation")
