@@ -113,8 +113,7 @@ def main() -> None:
         accuracy(tools, SEEDS, judged=True),
         "The default tools were fixed before the matcher was written, and place a defect worse along the "
         "pipe than any pair of real runs below. The second row was added once the real scatter had been "
-        "measured. Simulated pits may overlap and still be listed apart, and most wrong links are between "
-        "such neighbours.",
+        "measured. Simulated pits may overlap and still be listed apart.",
         "### Confidence, with the default tools",
         calibration(),
         "### Hazards to alignment",
