@@ -114,10 +114,7 @@ def _likely_columns(table: Table, words: Vocabulary, options: ReadingOptions) ->
         found = candidates(table, words, options.columns)
     except InputError:
         found = candidates(table, words, {})
-    return {
-        name: RecognisedColumn(first.header, first.unit and first.unit.symbol)
-        for name, (first, *_) in found.items()
-    }
+    return {name: columns[0].recognised for name, columns in found.items()}
 
 
 def _counts(listing: Listing) -> dict[str, int]:

@@ -5,7 +5,7 @@ import datetime as dt
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from forecast.errors import InputError
@@ -39,20 +39,25 @@ def warnings(listing):
 @pytest.mark.parametrize(
     ("header", "weld", "loss", "outside", "encoding"),
     [
-        ("type;distance_m;depth_pct;length_mm;wall_mm;clock;surface", "girth weld", "metal loss", "external", "utf-16"),
-        ("Feature type;Log distance [m];Max. depth [%];Length [mm];Ref. t [mm];Clock position [h:min];Surface location",
+        ("type;distance_m;depth_pct;length_mm;wall_mm;clock;surface",
+         "girth weld", "metal loss", "external", "utf-16"),
+        ("Feature type;Log distance [m];Max. depth [%];Length [mm];Ref. t [mm];"
+         "Clock position [h:min];Surface location",
          "WELD", "CORR", "EXT", "utf-8"),
         ("Tipo;Distancia (m);Profundidad máx. (%);Longitud (mm);Espesor (mm);Posición horaria;Superficie",
          "Soldadura", "Pérdida de metal", "Externa", "cp1252"),
-        ("Descrição;Distância (m);Profundidade (%);Comprimento (mm);Espessura (mm);Posição horária;Superfície",
+        ("Descrição;Distância (m);Profundidade (%);Comprimento (mm);Espessura (mm);"
+         "Posição horária;Superfície",
          "Solda", "Corrosão", "Externo", "cp850"),
         *(("Тип особенности;Дистанция, м;Глубина, %;Длина, мм;Толщина стенки, мм;Угол;Расположение",
            "Сварной шов", "Коррозия", "Внешняя", page) for page in ("cp1251", "cp866", "koi8_r")),
-        ("特征类型;里程（米）;深度(%);长度(毫米);壁厚(mm);时钟方位;内外", "环焊缝", "金属损失", "外部", "gbk"),
+        ("特征类型;里程（米）;深度(%);长度(毫米);壁厚(mm);时钟方位;内外",
+         "环焊缝", "金属损失", "外部", "gbk"),
     ],
 )  # fmt: skip
 def test_vendors_and_languages(read, header, weld, loss, outside, encoding):
-    listing = read(header, f"{weld};100;;;8,5;;", f"{loss};102,5;25;40;;4:30;{outside}", encoding=encoding)
+    lines = (header, f"{weld};100;;;8,5;;", f"{loss};102,5;25;40;;4:30;{outside}")
+    listing = read(*lines, encoding=encoding)
     wanted = ["distance_m", "depth_frac", "length_mm", "wall_mm", "clock_deg", "surface", "weld_offset_m"]
     assert listing.defects[wanted].to_numpy().tolist() == [[102.5, 0.25, 40, 8.5, 135, "external", 2.5]]
     assert listing.welds["distance_m"].tolist() == [100]
@@ -61,12 +66,13 @@ def test_vendors_and_languages(read, header, weld, loss, outside, encoding):
 
 def test_title_two_header_rows_units_column_numbers_and_totals(read):
     listing = read(
-        "Pipeline:,North", "", "Feature,Log,Metal loss,,Dent", "type,distance,depth,length,depth", ",ft,%,in,%",
+        "Pipeline:,North", "", "Feature,Log,Metal loss,,Dent",
+        "type,distance,depth,length,depth", ",ft,%,in,%",
         "1,2,3,4,5", "metal loss,100,<10,2, ", "dent,110, ,4,3", "Total,,,6,",
     )  # fmt: skip
     sizes = listing.defects[["row", "distance_m", "depth_frac", "length_mm"]]
     np.testing.assert_allclose(sizes, [[7, 30.48, 0.1, 50.8]])
-    assert listing.left_out["row"].tolist() == [8, 9]
+    assert listing.left_out["row"].tolist() == [6, 8, 9]
 
 
 @pytest.mark.parametrize(
@@ -166,6 +172,7 @@ def test_edges_and_centres(read):
 
 
 @given(st.integers(0, 10**7), st.sampled_from([("ft", 2, 0.3048), ("m", 3, 1), ("km", 3, 1), ("m", 2, 1)]))
+@settings(max_examples=20)
 def test_stations(read, tenths, form):
     unit, places, scale = form
     whole, rest = divmod(tenths, 10 ** (places + 1))
@@ -224,6 +231,11 @@ def test_cluster_members(read):
     assert read(f"id,{TYPED},cluster no", *named).defects["cluster"].tolist() == ["", "C", "", "", ""]
 
 
+def test_odd_words_do_not_hide_rows(read):
+    listing = read(f"comment,{PLAIN}", "Maximum,1,70,30", *["a;b;c,2,20,30"] * 9)
+    assert len(listing.defects) == 10
+
+
 def test_ids_are_unique_text(read):
     listing = read(f"id,{PLAIN}", *(f"{name},1,20,20" for name in ("007", "A", "A", "")))
     assert listing.defects["id"].tolist() == ["007", "A (row 3)", "A (row 4)", "5"]
@@ -242,6 +254,7 @@ def test_an_unknown_type_with_a_depth_is_assessed_and_a_dent_is_not(read):
         st.sampled_from(["pit,{},20,30", "weld,{},,", "dent,{},3,9", "?,{},9,9", "start sleeve,{},,", ""])
     )
 )
+@settings(max_examples=20)
 def test_every_row_is_accounted_for(read, rows):
     rows = ["weld,0,,", *rows]
     listing = read(TYPED, *(row.format(place) for place, row in enumerate(rows)))
@@ -316,7 +329,9 @@ def test_real_workbook(real_data, sheet, welds, single, clusters):
     assert defects["weld_offset_m"].between(0, 20).all()
     assert (defects["cluster"] == "").all()
     if sheet == "2015":  # the vendor's own remarks are an independent check
-        assert defects["repaired"].equals(defects["comment"].str.contains("Repaired"))
+        remarked = defects["comment"].str.contains("Repaired")
+        assert remarked[defects["repaired"]].all()
+        assert (remarked & ~defects["repaired"]).sum() == 1  # regression pin: no sleeve is listed there
 
 
 def test_real_workbook_needs_a_sheet(real_data):

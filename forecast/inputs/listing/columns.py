@@ -35,6 +35,10 @@ class Column:
         return dimension.find(self.symbol) if dimension and self.symbol else None
 
     @property
+    def recognised(self) -> RecognisedColumn:
+        return RecognisedColumn(self.header, self.unit.symbol if self.unit else None)
+
+    @property
     def is_share(self) -> bool:
         return self.unit in FRACTION.units
 
@@ -106,8 +110,7 @@ class Columns:
         return self._found[field][0].header
 
     def recognised(self) -> dict[str, RecognisedColumn]:
-        firsts = (self._found[field][0] for field in FIELDS if field in self)
-        return {one.field: RecognisedColumn(one.header, one.unit and one.unit.symbol) for one in firsts}
+        return {field: self._found[field][0].recognised for field in FIELDS if field in self}
 
     def unused(self) -> list[str]:
         used = {column.header for columns in self._found.values() for column in columns}

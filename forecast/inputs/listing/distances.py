@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 
 from forecast.arrays import Bools, Floats
 from forecast.inputs.listing.columns import Column, Columns
-from forecast.inputs.tables.numbers import matches
+from forecast.inputs.tables.numbers import contains, matches
 
 _STATION = r"^(?i:sta\.?|km|kp|pk|k|пк)?\s*(?P<whole>-?\d+)\s*\+\s*(?P<rest>\d{2,3})(?P<part>[.,]\d+)?$"
 # How far along the defect each kind of distance lies. The deepest point is taken for the centre.
@@ -29,7 +29,7 @@ def read_distances(columns: Columns, length_mm: Floats, needed: Bools) -> Floats
 def _metres(columns: Columns, column: Column, needed: Bools) -> Floats:
     """A station such as 12+34.5 is the number without its plus sign; 12+345 in km counts metres."""
     table, cells = columns.table, columns.table.cells[column.header]
-    if not pc.any(pc.match_substring(cells, "+")).as_py() or not (station := matches(cells, _STATION)).any():
+    if not contains(cells, "+") or not (station := matches(cells, _STATION)).any():
         return columns.scaled(column, needed)
     parts = pc.extract_regex(cells.filter(station), _STATION)
     digits = pc.binary_join_element_wise(*parts.flatten(), pa.scalar("", cells.type))

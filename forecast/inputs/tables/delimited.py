@@ -21,6 +21,7 @@ from forecast.inputs.text import read_text
 
 _SEPARATORS = "\t;|,"  # commas last: they also stand inside numbers and headers
 _BLANKS = " \t\r\n\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
+_TITLE_ROWS = 30
 _QUOTE_REMEDY = 'Close the quotation mark ("), or remove it.'
 
 
@@ -37,7 +38,7 @@ def read_delimited(path: Path, recognise: Callable[[str], bool], encoding: str |
     if declared := re.match(r'(?i)"?sep=([\t;|, ])"?(?=[\r\n])', start):
         text, start, separator = text[declared.end() :], start[declared.end() :], declared[1]
     else:
-        separator = max(_SEPARATORS, key=lambda trial: _fitness(_records(start, trial, path), trial))
+        separator = _separator(start, recognise, path)
     widths = tuple(len(record) for record in _records(start, separator, path))
     if not any(widths):
         return Grid(path, None, [])
@@ -59,6 +60,20 @@ def _records(text: str, separator: str, path: Path) -> list[list[str]]:
         )
     except csv.Error:
         raise InputError("has a cell that never ends", _QUOTE_REMEDY, file=path) from None
+
+
+def _separator(start: str, recognise: Callable[[str], bool], path: Path) -> str:
+    """The one that gives the most known headers, and then the most regular rows."""
+    trials = {trial: _records(start, trial, path) for trial in _SEPARATORS if trial in start}
+    if len(trials) < 2:
+        return next(iter(trials), ",")
+
+    def merit(trial: str) -> tuple[int, float]:
+        split = (record for record in trials[trial][:_TITLE_ROWS] if len(record) > 1)
+        known = max((sum(recognise(cell.strip()) for cell in record) for record in split), default=0)
+        return known, _fitness(trials[trial], trial)
+
+    return max(trials, key=merit)
 
 
 def _fitness(records: list[list[str]], separator: str) -> float:

@@ -35,15 +35,16 @@ def find_header(head: list[list[str]], recognise: Callable[[str], bool]) -> Head
         and not _is_units(head[top.end])
     ]
 
-    def merit(header: Header) -> tuple[int, int]:
+    def merit(header: Header) -> tuple[int, int, int]:
+        """Known names, those with a unit, and few repeats."""
         names = [name for name in header.names if known(name)]
-        return len(names), sum(split_header(name)[1] is not None for name in names)
+        return len(set(names)), sum(split_header(name)[1] is not None for name in set(names)), -len(names)
 
     best = max((_with_units(header, head) for header in (*single, *double)), key=merit)
     if not merit(best)[0]:
         best = _with_units(_by_shape(single, head), head)
-    end = best.end + (best.end < len(head) and _numbers_the_columns(head[best.end], best.names))
-    return Header(best.first, end, _distinct([" ".join(name.split()) for name in best.names]))
+
+    return Header(best.first, best.end, _distinct([" ".join(name.split()) for name in best.names]))
 
 
 def _word_count(cells: list[str]) -> int:
@@ -109,7 +110,7 @@ def _with_unit(name: str, unit: str) -> str:
     return name if needless else f"{name} [{unit}]"
 
 
-def _numbers_the_columns(cells: list[str], names: list[str]) -> bool:
+def numbers_the_columns(cells: list[str], names: list[str]) -> bool:
     numbers = [cell.strip("().") for cell, name in zip(cells, names, strict=True) if name]
     return len(numbers) >= 4 and numbers == [str(place + 1) for place in range(len(numbers))]
 

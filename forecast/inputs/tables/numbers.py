@@ -13,6 +13,7 @@ EMPTY = r"(?i)^([-–—]*|#?n/?a|n\.a\.?|nan|null|none|n/d|н/д)$"
 _TWO_WAYS = r"^[-+]?[1-9]\d{{0,2}}[{mark}]\d{{3}}$"
 _WHOLE = r"(\d+|[1-9]\d{{0,2}}([{group}]\d\d)*([{group}]\d{{3}})+)"
 _NUMBER = "^[-+]?(" + _WHOLE + r"([{mark}]\d*)?|[{mark}]\d+)([eE][-+]?\d+)?$"
+SAMPLE_ROWS = 2000
 OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -20,8 +21,14 @@ def matches(cells: pa.Array, pattern: str) -> Bools:
     return pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False)
 
 
+def contains(cells: pa.Array, text: str) -> bool:
+    return bool(pc.match_substring(cells, text).true_count)
+
+
 def plain_numbers(cells: pa.Array) -> Floats | None:
     """The quick way, for a column that holds nothing but plain numbers and empty cells."""
+    if len(cells) > SAMPLE_ROWS and plain_numbers(cells[:SAMPLE_ROWS]) is None:
+        return None  # failing on every cell is slow
     try:
         empty = pc.equal(cells, "")
         numbers = pc.cast(pc.if_else(empty, None, cells) if empty.true_count else cells, pa.float64())

@@ -12,7 +12,7 @@ from forecast.errors import InputError
 from forecast.inputs.tables import workbook
 from forecast.inputs.tables.delimited import read_delimited, surplus_cells
 from forecast.inputs.tables.grid import Grid
-from forecast.inputs.tables.header import Header, find_header
+from forecast.inputs.tables.header import Header, find_header, numbers_the_columns
 from forecast.inputs.tables.numbers import matches
 from forecast.inputs.tables.table import Table
 
@@ -83,7 +83,7 @@ def read_grids(path: Path, sheet: str | None, recognise: Recognise, encoding: st
 def _table(grid: Grid, header: Header) -> Table:
     body = [cells[header.end :] for cells in grid.columns]
     filled = [pc.not_equal(cells, "").to_numpy(zero_copy_only=False) for cells in body]
-    counts = np.sum(filled, axis=0, dtype=np.int16)
+    counts = np.asarray(np.sum(filled, axis=0, dtype=np.int16))
     named = {name: place for place, name in enumerate(header.names) if name}
     labels = _not_data(body, filled, counts, grid, header)
     kept = counts > 0
@@ -109,23 +109,26 @@ def _table(grid: Grid, header: Header) -> Table:
 
 
 def _note_oddities(table: Table, short_rows: list[int]) -> None:
-    if len(short := np.intersect1d(short_rows, table.rows) if short_rows else ()):
+    if short_rows and (short := np.intersect1d(short_rows, table.rows).tolist()):
         text = f"Rows with fewer cells than the header: {len(short):,}, first row {short[0]}."
         table.note(f"{text} The missing cells are taken to be the last ones.", warning=True)
     if table.skipped:
         shown = ", ".join(f'{row} ("{label[:30]}")' for row, label in list(table.skipped.items())[:5])
-        table.note(f"Rows of totals, remarks or repeated headers are not read as data: {shown}.")
+        table.note(f"Totals, remarks and further header rows are not read as data: {shown}.")
 
 
 def _not_data(
     body: list[pa.Array], filled: list[Bools], counts: np.ndarray, grid: Grid, header: Header
 ) -> dict[int, str]:
     """Totals, repeated headers and remarks below the table: the first text of each, by position."""
-    found, leads = np.zeros(len(counts), dtype=bool), np.ones(len(counts), dtype=bool)
+    total, leads = np.zeros(len(counts), dtype=bool), np.ones(len(counts), dtype=bool)
     for cells, has_text in zip(body[:3], filled, strict=False):
         if (leads & has_text).any():
-            found |= leads & matches(cells, _TOTAL)
+            total |= leads & matches(cells, _TOTAL)
         leads &= ~has_text
+    # Above the foot, a full row is data whatever its first word.
+    found = total & (counts < sum(map(bool, header.names)))
+    found[:1] |= len(counts) > 0 and numbers_the_columns([cells[0].as_py() for cells in body], header.names)
     for row in range(header.first, header.end):
         found |= _repeats(body, [cells[row].as_py() for cells in grid.columns])
 
@@ -135,7 +138,7 @@ def _not_data(
     for position in np.flatnonzero(counts)[::-1][:_FOOT_ROWS].tolist():
         text = first_text(position)
         is_remark = counts[position] == 1 or (counts[position] == 2 and text.endswith(":"))
-        if not (found[position] or (is_remark and len(body) > 2 and _is_prose(text))):
+        if not (found[position] or total[position] or (is_remark and len(body) > 2 and _is_prose(text))):
             break
         found[position] = True
     return {position: first_text(position) for position in np.flatnonzero(found).tolist()}

@@ -18,8 +18,6 @@ from forecast.inputs.tables.dates import ORDERS, date_readings
 from forecast.inputs.tables.names import split_header, squash
 from forecast.notes import Note
 
-_SAMPLE_ROWS = 2000
-
 
 @dataclass(eq=False)
 class Table:
@@ -96,7 +94,7 @@ class Table:
         cells, stored = self.cells[header], self.stored.get(header)
         if stored is not None:
             cells = pc.if_else(np.isnan(stored), cells, "")
-        values = numbers.plain_numbers(cells)
+        values = numbers.plain_numbers(self._with_points(cells))
         if values is None or self._points_may_group(cells):
             values = self._written_numbers(
                 header, cells, np.ones(len(self), bool) if needed is None else needed
@@ -122,19 +120,27 @@ class Table:
     @cached_property
     def _decimal_marks(self) -> set[str]:
         """What the typed cells of the whole table show."""
-        step = max(len(self) // _SAMPLE_ROWS, 1)
+        step = max(len(self) // numbers.SAMPLE_ROWS, 1)
         typed = (
             cells.filter(np.isnan(self.stored[header])) if self.stored else cells
             for header, cells in self.cells.items()
         )
         return numbers.decimal_marks(numbers.tidy(cells[::step]) for cells in typed)
 
+    def _with_points(self, cells: pa.Array) -> pa.Array:
+        """Swaps the mark where the column plainly has decimal commas and nothing else."""
+        sample = cells[: numbers.SAMPLE_ROWS]
+        if self.decimal == "." or not numbers.contains(sample, ",") or numbers.contains(cells, "."):
+            return cells
+        return pc.replace_substring(cells, ",", ".") if numbers.decimal_marks([sample]) == {","} else cells
+
     def _points_may_group(self, cells: pa.Array) -> bool:
         if self.decimal:
-            return self.decimal == ","
+            return self.decimal == "," and numbers.contains(cells, ".")
         if self.separator == "," and "," not in self._decimal_marks:
             return False
-        return not numbers.decimal_marks([cells[:_SAMPLE_ROWS]]) and numbers.reads_two_ways(cells).any()
+        unsettled = not numbers.decimal_marks([cells[: numbers.SAMPLE_ROWS]])
+        return unsettled and numbers.contains(cells, ".") and bool(numbers.reads_two_ways(cells).any())
 
     def _written_numbers(self, header: str, cells: pa.Array, needed: Bools) -> Floats:
         encoded = pc.dictionary_encode(cells)
