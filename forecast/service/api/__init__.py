@@ -1,0 +1,1 @@
+"""The HTTP API. The pages change nothing themselves: their forms call these routes."""

@@ -1,0 +1,70 @@
+"""A what-if beside the base. It works on the run's own evidence, so nothing is read or sampled again."""
+
+import datetime as dt
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from forecast.inputs.project_errors import explain_invalid
+from forecast.inputs.sections.scenario import ScenarioSection
+from forecast.pipeline.result import Result
+from forecast.pipeline.scenarios.outcome import Outcome, base_outcome, what_if
+from forecast.service.problems import seen_from
+
+
+class Scenario(BaseModel):
+    """One `[[scenario]]` table. Give at least one change; the other soil keys are accepted too."""
+
+    model_config = ConfigDict(extra="allow", json_schema_extra={"examples": [{"pressure": "900 psi"}]})
+
+    name: str = "What-if"
+    potential: str | None = Field(None, examples=["-950 mV"])
+    coating: str | None = Field(None, examples=["fbe"])
+    pressure: str | None = Field(None, examples=["900 psi"])
+    tolerance: str | None = Field(None, examples=["5 %"])
+    repair: list[str] | bool | None = Field(None, description="Defect ids, or true for all in the range.")
+    digs: int | None = Field(None, le=10**9, description="Do this many of the first digs.")
+    start: str | None = Field(None, alias="from", examples=["1200 m"])
+    to: str | None = None
+    date: dt.date | None = Field(None, description="From when it applies; by default, the latest run.")
+    cp_model: Literal["alpha", "tenfold"] | None = None
+
+    @property
+    def written(self) -> dict[str, Any]:
+        return self.model_dump(by_alias=True, exclude_none=True)
+
+
+class Case(BaseModel):
+    interval_years: float
+    reassess_by: dt.date
+    reason: str
+    defect_id: str | None
+    unacceptable_now: int
+    required_digs: int
+    digs: int = Field(description="Needed for an interval of `digs_for_years`.")
+    digs_for_years: float
+    notes: list[str]
+
+
+class Comparison(BaseModel):
+    base: Case
+    scenario: Case
+
+
+def compare(result: Result, scenario: Scenario) -> Comparison:
+    try:
+        section = ScenarioSection.model_validate(scenario.written)
+    except ValidationError as error:
+        raise explain_invalid(error, "", None) from None
+    with seen_from(result.project.path.parent):
+        outcome = what_if(result.evidence, result.assessment, section)
+    return Comparison(base=base_case(result), scenario=_case(outcome))
+
+
+def base_case(result: Result) -> Case:
+    return _case(base_outcome(result.assessment))
+
+
+def _case(outcome: Outcome) -> Case:
+    governing, notes = outcome.governed_by, [note.text for note in outcome.notes]
+    return Case(**vars(outcome) | {"notes": notes}, reason=governing.sentence, defect_id=governing.defect_id)
