@@ -32,6 +32,9 @@ from forecast.units import DisplayUnits
 
 FORMAT_VERSION = 1
 
+# What word processors and web pages make of quotes and spaces.
+_AS_TYPED = str.maketrans("“”„‘’\u00a0\u202f", '"""\'\'  ', "\u200b\ufeff")
+
 Locate = Callable[[str], Path]
 
 
@@ -131,10 +134,14 @@ def parse_project(text: str, path: Path, locate: Locate | None = None) -> Projec
 
 
 def _read_toml(text: str, path: Path) -> dict[str, Any]:
+    text = re.sub(r"\r\n?", "\n", text)
     try:
-        written = tomllib.loads(re.sub(r"\r\n?", "\n", text))
-    except tomllib.TOMLDecodeError as error:
-        raise explain_syntax(error, text, path) from None
+        written = tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        try:
+            written = tomllib.loads(text.translate(_AS_TYPED))
+        except tomllib.TOMLDecodeError as error:
+            raise explain_syntax(error, text, path) from None
     if not written:
         raise InputError("the project file is empty", "`forecast init LISTING` writes one.", file=path)
     version = written.get("format_version", FORMAT_VERSION)

@@ -16,8 +16,8 @@ def explain_syntax(error: tomllib.TOMLDecodeError, text: str, path: Path) -> Inp
     place = re.search(r"line (\d+)", str(error))
     number = int(place[1]) if place else len(text.splitlines())
     line = "".join(text.splitlines()[number - 1 : number]).strip()
-    if re.search("[“”‘’]", line):
-        remedy = 'Use straight quotes (").'
+    if line.startswith("```"):
+        remedy = "Remove this line: it belongs to the page that the text was copied from."
     elif "\\" in line:
         remedy = "Write paths with forward slashes (/)."
     elif re.match(r"(date|installed)\b", line):

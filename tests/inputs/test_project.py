@@ -66,3 +66,8 @@ def test_bad_input_names_its_cause(sections, complaint):
 def test_a_quantity_without_quotes_gets_its_line_and_a_remedy():
     with pytest.raises(InputError, match=r"line 3, .* in quotes"):
         parse_project(project_text().replace('"812.8 mm"', "812.8 mm"), Path("project.toml"))
+
+
+def test_a_project_pasted_from_a_word_processor_is_read():
+    pasted = project_text().replace('"812.8 mm"', "“812.8\u00a0mm”").replace(" = ", "\u00a0= ")
+    assert parse_project(pasted, Path("project.toml")).line == make_project().line
