@@ -45,7 +45,7 @@ def extremes(
     """Fit the deepest pits, and extrapolate to the whole line."""
     with progress() as step:
         from forecast.inputs.extremes_options import Options
-        from forecast.output.extremes_report import write_extremes
+        from forecast.output.extremes.report import write_extremes
         from forecast.pipeline.extremes import analyse_extremes
 
         step("Fitting")
@@ -58,7 +58,7 @@ def extremes(
 
 
 def _summarise(result: "Extremes") -> None:
-    from forecast.output import extremes_wording as words
+    from forecast.output.extremes import wording as words
 
     parameters = result.families.candidates["gev"].parameters
     say(f"GEV fit to {result.maxima.values.size:,} maxima, with 95 % intervals:")

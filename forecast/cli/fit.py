@@ -22,7 +22,7 @@ def fit(
 ) -> None:
     """Fit the soil model to your own excavations."""
     with progress() as step:
-        from forecast.output.fit_report import fit_lines, write_fit
+        from forecast.output.fit.report import fit_lines, write_fit
         from forecast.pipeline.fit import fit_model
 
         step("Fitting and cross-validating")

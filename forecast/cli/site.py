@@ -30,7 +30,7 @@ def site(
 ) -> None:
     """Forecast the deepest pit and its rate at dig sites, from their soil."""
     with progress() as step:
-        from forecast.output.site_report import site_lines, write_sites
+        from forecast.output.site.report import site_lines, write_sites
         from forecast.pipeline.site import YEARS_AHEAD, forecast_sites
 
         step("Simulating")

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,7 @@ _MARGIN = 46
 _WIDTH = A4[0] - 2 * _MARGIN - 12
 _ROOM = 110  # for a heading and the start of what it heads
 _RULE = "#DDE2E8"
-_CELL_SIZE, _CELL_PADDING = 7.3, 3
+_CELL_SIZE, _CELL_PADDING, _GUTTER = 7.3, 3, 6
 # The line and the wash of each tone.
 _TONES = {
     "plain": ("#0072B2", "#EEF5FA"),
@@ -158,10 +159,13 @@ def _table(table: doc.Table) -> platypus.Table:
         ("LINEBELOW", (0, 0), (-1, 0), 0.7, INK),
         ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
     ]
-    return _grid(cells, _column_widths(table), style, repeatRows=1, spaceAfter=0)
+    # Text that follows a right-aligned number would otherwise touch it.
+    gutters = [0, *(_GUTTER * (pair == (TA_RIGHT, TA_LEFT)) for pair in pairwise(sides))]
+    style += [("LEFTPADDING", (n, 0), (n, -1), _CELL_PADDING + gutter) for n, gutter in enumerate(gutters)]
+    return _grid(cells, _column_widths(table, gutters), style, repeatRows=1, spaceAfter=0)
 
 
-def _column_widths(table: doc.Table) -> list[float]:
+def _column_widths(table: doc.Table, gutters: Sequence[float]) -> list[float]:
     """Each column gets its longest word, then a share of the rest by how much it would wrap."""
     least, most = [], []
     for title, *cells in zip(table.header, *table.rows, strict=True):
@@ -169,7 +173,7 @@ def _column_widths(table: doc.Table) -> list[float]:
         widths = [text_width(word, _CELL_SIZE, bold=True) for word in title.split()]
         least.append(min(max([1, *widths, *(text_width(word, _CELL_SIZE) for word in words)]), _WIDTH / 4))
         most.append(max(text_width(text, _CELL_SIZE) for text in (title, *cells)))
-    needed = np.array(least) + 2 * _CELL_PADDING + 1
+    needed = np.add(least, gutters) + 2 * _CELL_PADDING + 1
     wanted = np.maximum(np.array(most) - least, 5)
     shares = needed + max(_WIDTH - needed.sum(), 0) * wanted / wanted.sum()
     return (shares * _WIDTH / shares.sum()).tolist()

@@ -18,7 +18,7 @@ from forecast.inputs.soil.pits import OLDEST_PIPE_YR
 from forecast.inputs.soil.sites import Sites, read_sites
 from forecast.notes import Flag, Note, join_flags
 from forecast.pipeline.site_families import FamilyByAge, families_by_age
-from forecast.planning.dig_site import Reassessment, reassess
+from forecast.planning.measured_pits import Reassessment, reassess
 from forecast.soil.model import SoilModel
 from forecast.soil.moments import growth_laws
 from forecast.soil.outlook import Spread, outlook

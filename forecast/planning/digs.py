@@ -12,8 +12,8 @@ from forecast.inputs.defects import Defects
 from forecast.inputs.inspection import Inspection
 from forecast.inputs.sections.schedule import ScheduleSection
 from forecast.planning.acceptance import Acceptance
+from forecast.planning.excavations import find_sites
 from forecast.planning.limits import Due
-from forecast.planning.sites import find_sites
 from forecast.units import DAYS_PER_YEAR
 
 SOON_DAYS = 90

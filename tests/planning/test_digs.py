@@ -6,7 +6,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from forecast.planning.sites import find_sites
+from forecast.planning.excavations import find_sites
 from tests.planning.made_up_lines import scheduled
 
 # Position, time to the limit, and the factor by which a worse input shortens that time.

@@ -11,9 +11,9 @@ from forecast.arrays import Floats
 from forecast.inputs.inspection import Inspection
 from forecast.inputs.simulation.pipe import Pipe, Pits, corrode, lay_welds
 from forecast.inputs.simulation.tool import SimulatedRun, Tool, inspect
+from forecast.units import DAYS_PER_YEAR
 
 _FIRST_RUN = dt.date(2010, 6, 1)
-_DAYS_PER_YEAR = 365.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +65,7 @@ def simulate_line(
     if replaced:
         laid_m[-1], start_m, end_m = _replace(welds_m, replaced)
         depth_mm[(truth.centre_m > start_m) & (truth.centre_m < end_m), -1] = 0
-    dates = [_FIRST_RUN + dt.timedelta(days=round(year * _DAYS_PER_YEAR)) for year in years]
+    dates = [_FIRST_RUN + dt.timedelta(days=round(year * DAYS_PER_YEAR)) for year in years]
     runs = (
         inspect(random, tool, date, pipe, run_welds_m, truth, run_depth_mm)
         for tool, date, run_welds_m, run_depth_mm in zip(tools, dates, laid_m, depth_mm.T, strict=True)

@@ -105,5 +105,6 @@ def _longer_intervals(schedule: Schedule) -> Iterator[Block]:
                 ["Interval (years)", *map(years, steps["interval_years"])],
                 ["Reassess by", *(str(day.date()) for day in steps["reassess_by"])],
             ],
-            "Each dig is done by its own due date, and repairs every defect in it that would fall due.",
+            "Unlike the date above, these assume that a dig also repairs its defects that would fall due "
+            "later. Each dig is done by its own due date.",
         )

@@ -6,8 +6,8 @@ from typing import Any
 from forecast.inputs.inspection import Inspection
 from forecast.matching.linking import CHANCE_SHIFT_M
 from forecast.matching.match import Matching
+from forecast.output.chapters.matching_figures import drift_picture, unity_picture, unrolled_picture
 from forecast.output.document import Block, Chapter, Heading, Paragraph, Table
-from forecast.output.matching_figures import drift_picture, unity_picture, unrolled_picture
 from forecast.output.wording import BLANK, Show, number
 
 _MOST_UNROLLED = 6

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from forecast.output import fit_figures as figures
 from forecast.output.document import (
     Block,
     Bullets,
@@ -21,6 +20,7 @@ from forecast.output.document import (
     Tiles,
 )
 from forecast.output.files import staged, write_csv, write_json
+from forecast.output.fit import figures
 from forecast.output.html import render_html
 from forecast.output.wording import BLANK, Show, Shown, number, percent
 from forecast.pipeline.fit import FittedModel, form_name

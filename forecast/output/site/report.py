@@ -7,7 +7,6 @@ import numpy as np
 
 from forecast.extremes.fit import FAMILY_NAMES, GevFit
 from forecast.growth.fixed import NACE_RATE_MM_PER_YR
-from forecast.output import site_figures as figures
 from forecast.output.document import (
     Block,
     Bullets,
@@ -22,10 +21,11 @@ from forecast.output.document import (
 )
 from forecast.output.files import staged, write_csv
 from forecast.output.html import render_html
+from forecast.output.site import figures
 from forecast.output.wording import BLANK, Show, Shown, counted, number, years
 from forecast.pipeline.site import SiteForecast
 from forecast.pipeline.site_families import AGES_YR, SAMPLE
-from forecast.planning.dig_site import HORIZON_YR, METHOD
+from forecast.planning.measured_pits import HORIZON_YR, METHOD
 from forecast.soil.outlook import Spread
 from forecast.soil.sampling import DRAWS
 from forecast.soil.variables import LABELS

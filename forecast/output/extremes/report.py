@@ -5,7 +5,6 @@ from pathlib import Path
 
 from forecast.extremes.extrapolation import Answer, gumbel_counts
 from forecast.extremes.fit import FAMILY_NAMES
-from forecast.output import extremes_wording as words
 from forecast.output.document import (
     Block,
     Bullets,
@@ -19,8 +18,9 @@ from forecast.output.document import (
     Tile,
     Tiles,
 )
-from forecast.output.extremes_figures import diagnostics, failure_curve
-from forecast.output.extremes_json import extremes_json
+from forecast.output.extremes import wording as words
+from forecast.output.extremes.figures import diagnostics, failure_curve
+from forecast.output.extremes.summary import extremes_json
 from forecast.output.files import staged, write_json
 from forecast.output.html import render_html
 from forecast.output.wording import number, percent

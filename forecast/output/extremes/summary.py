@@ -9,7 +9,7 @@ from typing import Any
 from forecast.extremes.bootstrap import CONFIDENCE, Estimate
 from forecast.extremes.families import Candidate
 from forecast.extremes.gev import SIGN_CONVENTION
-from forecast.output.extremes_wording import family_reason
+from forecast.output.extremes.wording import family_reason
 from forecast.pipeline.extremes import Extrapolation, Extremes
 
 FORMAT_VERSION = 1

@@ -51,8 +51,8 @@ def drift_picture(matching: Matching, show: Show) -> Picture:
                     odometer.direction < 0
                 )
                 drift_m = odometer.offset_m - odometer.offset_m[0]
-                style = {"color": _colour(earlier, last), "markersize": 2, "linewidth": 0.6, "label": label}
-                axes.plot(odometer.later_m[some] / scale, drift_m[some] / scale, "o-", **style)
+                points = odometer.later_m[some] / scale, drift_m[some] / scale
+                axes.plot(*points, "o-", color=_colour(earlier, last), ms=2, lw=0.6, label=label)
         axes.set(xlabel=show.distance.label("Distance in the later run"), ylabel=show.distance.label("Drift"))
         axes.legend()
 
