@@ -72,7 +72,8 @@ def backtest_lines(result: Backtest) -> list[str]:
     return [
         f"Forecast of {len(result.table):,} readings of {result.dates[-1]} from the earlier runs",
         *(
-            f"  {name:<35}RMSE {percent(row.rmse_frac, 1):>7} of wall, 90 % interval holds {percent(row.coverage)}"
+            f"  {name:<35}RMSE {percent(row.rmse_frac, 1):>7} of wall, "
+            f"90 % interval holds {percent(row.coverage)}"
             for name, row in scores
         ),
         _verdict(result).text,
@@ -149,10 +150,10 @@ def _unity_picture(result: Backtest) -> Picture:
 
 def _scores(result: Backtest, show: Show) -> Iterator[Block]:
     yield Paragraph(
-        "Smaller errors are better. CRPS scores the whole forecast distribution, and a positive mean error is "
-        "a forecast that was too deep. The Bayesian forecast pools a defect's readings; the assessment starts "
-        "from its last reading, as the second row does. All but the first row take their intervals from the "
-        "stated tolerances."
+        "Smaller errors are better. CRPS scores the whole forecast distribution, and a positive mean error "
+        "is a forecast that was too deep. The Bayesian forecast pools a defect's readings; the assessment "
+        "starts from its last reading, as the second row does. All but the first row take their intervals "
+        "from the stated tolerances."
     )
     lengths = [show.length.label(name) for name in ("RMSE", "Mean error", "CRPS")]
     for group, scores in result.scores.groupby("group", sort=False):

@@ -12,6 +12,7 @@ from forecast.inputs.defects import place_defects
 from forecast.inputs.project import Project
 from forecast.inputs.simulation import SimulatedLine
 from forecast.matching.match import match_runs
+from forecast.pipeline.evidence import cache_folder
 from reports.scripts.matching_cases import PROJECT
 
 _Z90 = 1.6449
@@ -42,6 +43,14 @@ class Scored:
         mean, variance = self.fit.growth.rate()
         return float(np.mean(np.abs(mean - self.truth) <= _Z90 * np.sqrt(variance)))
 
+    @property
+    def skewed_coverage(self) -> float:
+        """Of the central 90 % of the lognormal distribution with each rate's mean and variance."""
+        mean, variance = self.fit.growth.rate()
+        spread2 = np.log1p(variance / mean**2)
+        distance = np.log(np.maximum(self.truth, 1e-9) / mean) + spread2 / 2
+        return float(np.mean(np.abs(distance) <= _Z90 * np.sqrt(spread2)))
+
     def flagged(self, name: str) -> Bools:
         return next(flag.rows for flag in self.fit.flags if flag.name == name)
 
@@ -49,9 +58,11 @@ class Scored:
 def score(line: SimulatedLine, project: Project = PROJECT) -> Scored:
     inspections, pits = line.inspections, line.runs[-1].pit_of_row
     defects, matching = place_defects(project, inspections[-1])[0], match_runs(project, inspections)
-    unfloored = project.model_copy(update={"growth": project.growth.model_copy(update={"floor_mm_per_yr": 0})})
+    unfloored = project.model_copy(
+        update={"growth": project.growth.model_copy(update={"floor_mm_per_yr": 0})}
+    )
     return Scored(
-        fit=bayesian_growth(project, inspections, defects, matching),
+        fit=bayesian_growth(project, inspections, defects, matching, cache=cache_folder()),
         truth=line.pits.rate_mm_per_yr[pits],
         pit_to_pit=pit_to_pit_growth(unfloored, inspections, defects, matching).growth.rate().mean,
         matched=np.isfinite(matching.history.depth_mm[:, :-1]).any(axis=1),

@@ -33,7 +33,7 @@ def sealed(project: Project, inspections: Sequence[Inspection], defects: Defects
             if repair.kind in _SEALING and repair.date <= inspection.date:
                 if repair.ids:
                     covered[:, run] |= np.isin(defects.ids, [name.strip() for name in repair.ids])
-                else:
+                elif repair.from_m is not None and repair.to_m is not None:
                     covered[:, run] |= (defects.distance_m >= repair.from_m) & (end_m <= repair.to_m)
     return np.logical_or.accumulate(covered, axis=1)
 

@@ -24,6 +24,7 @@ class Differences(Columns):
 
     row: Ints
     unit_mm: Floats  # the stated standard deviation of the change
+    level: Floats  # the precision-weighted mean of the two readings
     change: Floats
     low: Floats
     high: Floats
@@ -54,6 +55,7 @@ def between(readings: Readings, earlier: int, later: int) -> Differences:
     return Differences(
         row=row,
         unit_mm=unit_mm,
+        level=depth_mm[:, earlier] / unit_mm + change * design[:, earlier] ** 2,
         change=change,
         low=change - room[:, 1],
         high=change + room[:, 0],

@@ -31,6 +31,15 @@ class OwnEvidence(Columns):
     def informative(self) -> Bools:
         return self.precision > 0
 
+    def at_face_value(self) -> tuple[Floats, Floats, Floats]:
+        """The rate that the readings alone show, its standard deviation, and the usual rate."""
+        linked, std = self.informative, np.maximum(self.precision, 1e-12) ** -0.5
+        return (
+            np.where(linked, self.rate, self.least_rate),
+            np.where(linked, std, self.least_std),
+            self.usual_rate,
+        )
+
     def likelihood(self, grid: Floats) -> Floats:
         """One row per defect, at the rates `grid` times its `relative_rate`."""
         rates = np.outer(self.relative_rate, grid)

@@ -7,10 +7,11 @@ from operator import itemgetter
 from typing import Any
 
 import numpy as np
-from scipy.linalg import helmert
+from scipy.linalg import helmert, null_space
 
 from forecast.arrays import Floats
 from forecast.growth.bayesian.differences import LEAST_MASS
+from forecast.growth.bayesian.statistics import MODEL_ERROR
 
 # PyTensor warns on import where there is no C compiler, and none is needed.
 logging.getLogger("pytensor.configdefaults").setLevel(logging.ERROR)
@@ -30,6 +31,8 @@ _SCATTER_SPREADS = (0.4, 0.15)  # of ln(scatter / stated): common to all runs, a
 _LOCAL_SHARE = (0.02, 1.0)  # median and log spread of the odds that a tool's error is common to a joint
 _USUAL_VARIATION = (0.5, 0.3)  # coefficients of variation of the rate: between joints, and within one
 _VARIATION_SHAPE = 3
+_TILT_SPREAD = 0.2  # of a run's reading against depth
+_WIDENING_SPREAD = 0.7  # of the power of depth that the variance goes with
 
 
 def build_model(data: Mapping[str, Floats]) -> Any:
@@ -51,7 +54,11 @@ def build_model(data: Mapping[str, Floats]) -> Any:
         within_joints = (rate**2 + between_joints) * pit_cv**2
         mean = pt.dot(data["exposure"], rate) + pt.dot(data["design"], bias)
         variance = tool_variance + pt.dot(data["exposure"] ** 2, between_joints + within_joints)
-        pm.Potential("changes", _truncated_normal(data, mean, variance + data["field_variance"]))
+        variance = _with_model_error(data, variance + data["field_variance"])
+        pm.Potential("changes", _truncated_normal(data, *_by_depth(data, mean, variance)))
+
+        excess = pt.maximum(mean - data["ceiling"], 0)
+        pm.Potential("ceiling", -0.5 * (data["ceiling_precision"] * excess**2).sum())
 
         covariance = pt.dot(data["exposure"] ** 2, between_joints) + local_share * tool_variance
         misfit = data["covariance_precision"] * (data["covariance"] - covariance) ** 2
@@ -75,14 +82,14 @@ def _variation(name: str, usual: float) -> Any:
 def _bias(data: Mapping[str, Floats], rate: Any) -> Any:
     """Heavy-tailed: once some runs are seen to disagree, any of them may be further off."""
     runs, scale = len(data["drift"]), data["bias_scale"].item()
-    contrasts = helmert(runs)
+    contrasts = null_space(data["alike"][None]).T
     # The data fix bias plus growth, so that sum is what is sampled.
     apart = pm.Flat("level", shape=runs - 1) - pt.dot(contrasts @ data["drift"] / scale, rate)
     stretch = 1 + (apart**2).sum() / _BIAS_FREEDOM
     pm.Potential("bias_prior", -0.5 * (_BIAS_FREEDOM + runs - 1) * pt.log(stretch))
-    width = pt.sqrt(stretch * (_BIAS_FREEDOM / (_BIAS_FREEDOM + runs - 1) / runs))
+    width = pt.sqrt(stretch * (_BIAS_FREEDOM / (_BIAS_FREEDOM + runs - 1)))
     common = width * pt.sinh(_standard_normal("common_z", 1))
-    return pm.Deterministic("bias", pt.dot(scale * contrasts.T, apart) + scale * common)
+    return pm.Deterministic("bias", pt.dot(scale * contrasts.T, apart) + scale * data["alike"] * common)
 
 
 def _scatter(runs: int) -> Any:
@@ -96,6 +103,28 @@ def _local_share() -> Any:
     median, spread = _LOCAL_SHARE
     odds = pt.exp(np.log(median) + spread * _standard_normal("local_z", 1))
     return pm.Deterministic("local_share", odds / (1 + odds))
+
+
+def _with_model_error(cells: Mapping[str, Floats], variance: Any) -> Any:
+    """The data fix the overall variance, so that is sampled. The sum of its parts need only come near it."""
+    weights = (cells["count"] + 1e-6) / (cells["count"] + 1e-6).sum()
+    overall = np.log(weights @ cells["variance"] + 0.1) + pm.Flat("overall_variance", shape=1)
+    error = overall - pt.log(pt.dot(weights[None], variance))
+    pm.Potential("model_error", -0.5 / MODEL_ERROR**2 * (error**2).sum())
+    return variance * pt.exp(error)
+
+
+def _by_depth(cells: Mapping[str, Floats], mean: Any, variance: Any) -> tuple[Any, Any]:
+    """Deep pairs are cut least by the threshold, and so say most. But they are not typical.
+
+    They are partly deep because they grew fast, and tools err with depth, so both trends are fitted.
+    """
+    tilts = (
+        _TILT_SPREAD * cells["deeper"][:, None] * np.sign(cells["design"]) @ helmert(len(cells["drift"])).T
+    )
+    tilt = pt.dot(tilts, _standard_normal("tilt_z", tilts.shape[1]))
+    widening = pm.Deterministic("widening", _WIDENING_SPREAD * _standard_normal("widening_z", 1))
+    return mean + tilt, variance * pt.exp(cells["log_deeper"] * widening)
 
 
 def _truncated_normal(cells: Mapping[str, Floats], mean: Any, variance: Any) -> Any:
@@ -118,6 +147,8 @@ def sample(
             cores=1,  # the chains would only queue for the interpreter
             seed=seed,
             target_accept=target_accept,
+            low_rank_modified_mass_matrix=True,
+            maxdepth=7,  # only the first tuning steps would go deeper, at great cost
             save_warmup=False,
             progress_bar=False,
         )

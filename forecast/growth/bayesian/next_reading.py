@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import betaln, gammainc, gammaincinv, log_ndtr
+from scipy.special import log_ndtr, ndtr, ndtri
 
 from forecast.arrays import Floats, chunks
 from forecast.growth.base import Moments
@@ -13,6 +13,8 @@ from forecast.growth.bayesian.readings import Readings
 
 _NODES = 96
 _MOST_FOR_PRIOR = 5000
+_MOST_DEPTH_RATIO = 4  # the trend of scatter with depth is followed no further
+_ROUNDING_FRAC = 0.005  # listings round to a whole per cent, so a reading just under the threshold is listed
 _PRIOR_STEPS = 20  # stopping early keeps the estimated distribution of depths smooth
 
 
@@ -25,24 +27,42 @@ class NextRun:
 
 @dataclass(frozen=True, eq=False)
 class NextReading:
-    """A gamma distribution that starts at the reporting threshold."""
+    """A normal distribution that is cut off below the reporting threshold."""
 
     threshold_mm: Floats
-    shape: Floats
+    height: Floats  # of its centre above the threshold, in units of `scale_mm`
     scale_mm: Floats
+
+    @classmethod
+    def with_moments(cls, threshold_mm: Floats, mean_mm: Floats, variance_mm2: Floats) -> "NextReading":
+        excess_mm = np.maximum(mean_mm - threshold_mm, 1e-3)
+        sharpness, heights = excess_mm / np.sqrt(np.maximum(variance_mm2, 1e-6)), np.linspace(-3, 6, 181)
+        mean, variance = _above_zero(heights)
+        height = np.where(
+            sharpness > heights[-1], sharpness, np.interp(sharpness, mean / variance**0.5, heights)
+        )
+        return cls(threshold_mm, height, excess_mm / _above_zero(height)[0])
 
     @property
     def mean_mm(self) -> Floats:
-        return self.threshold_mm + self.shape * self.scale_mm
+        return self.threshold_mm + _above_zero(self.height)[0] * self.scale_mm
 
     def quantile_mm(self, probability: float) -> Floats:
-        return self.threshold_mm + gammaincinv(self.shape, probability) * self.scale_mm
+        return (
+            self.threshold_mm + (self.height - ndtri((1 - probability) * ndtr(self.height))) * self.scale_mm
+        )
 
     def crps_mm(self, observed_mm: Floats) -> Floats:
         """The continuous ranked probability score, ∫ (F(x) − [x ≥ observed])² dx, in closed form."""
-        excess = (observed_mm - self.threshold_mm) / self.scale_mm
-        own, next_shape = (2 * gammainc(self.shape + more, np.maximum(excess, 0)) - 1 for more in (0, 1))
-        return self.scale_mm * (excess * own - self.shape * next_shape - np.exp(-betaln(0.5, self.shape)))
+        excess, mass = (observed_mm - self.threshold_mm) / self.scale_mm, ndtr(self.height)
+        z = np.maximum(excess, 0) - self.height
+        near = z * (mass - 2 * ndtr(-z)) + np.sqrt(2 / np.pi) * np.exp(-(z**2) / 2)
+        spread = ndtr(np.sqrt(2) * self.height) / np.sqrt(np.pi)
+        return self.scale_mm * (near / mass - spread / mass**2 + np.maximum(-excess, 0))
+
+
+def _above_zero(height: Floats) -> tuple[Floats, Floats]:
+    return truncated_moments(height, 1.0, np.zeros_like(height), height + 40)
 
 
 def next_reading(
@@ -52,23 +72,30 @@ def next_reading(
     bias, scatter = draws.bias.mean(axis=0), np.sqrt(np.square(draws.scatter).mean(axis=0))
     years = np.array(readings.years)
     offset_mm = readings.std_mm * bias + np.outer(rate.mean, years)
-    depths = _Depths.of(readings, offset_mm, readings.std_mm * scatter, wall_mm)
+    usual_mm, power = np.nanmean(readings.depth_mm), max(draws.widening.mean(), 0) / 2
+
+    def widening(depth_mm: Floats) -> Floats:
+        return np.clip(depth_mm / usual_mm, 1 / _MOST_DEPTH_RATIO, _MOST_DEPTH_RATIO) ** power
+
+    scatter_mm = readings.std_mm * scatter * widening(np.nanmean(readings.depth_mm, axis=1, keepdims=True))
+    depths = _Depths.of(readings, offset_mm, scatter_mm, wall_mm)
     step2 = np.square(np.diff(draws.bias, axis=1)).mean()
     lead_years = run.years - (depths.weight * years).sum(axis=1)
-    std_mm = np.sqrt(run.std_mm**2 * (np.mean(scatter**2) + step2) + rate.variance * lead_years**2)
+    tool_mm, growth_mm = run.std_mm * np.sqrt(np.mean(scatter**2)), np.sqrt(rate.variance) * lead_years
+    least_mm = np.maximum(run.threshold_mm - _ROUNDING_FRAC * wall_mm, 0)
     gain_mm = rate.mean * run.years + readings.std_mm[:, -1] * bias[-1]
     prior = depths.prior()
     mean_mm, square_mm2 = np.empty((2, len(readings)))
     for rows in chunks(len(readings)):
         posterior, wall = depths.posterior(rows, prior), wall_mm[rows, None]
         centre_mm = np.minimum(depths.nodes * wall + gain_mm[rows, None], wall)
-        mean, variance = truncated_moments(centre_mm, std_mm[rows, None], run.threshold_mm[rows, None], wall)
+        std_mm = np.hypot(tool_mm[rows, None] * widening(centre_mm), growth_mm[rows, None])
+        mean, variance = truncated_moments(centre_mm, std_mm, least_mm[rows, None], wall)
         mean_mm[rows], square_mm2[rows] = (
             (posterior * each).sum(axis=1) for each in (mean, variance + mean**2)
         )
-    excess_mm = np.maximum(mean_mm - run.threshold_mm, 1e-3)
-    scale_mm = np.maximum(square_mm2 - mean_mm**2, 1e-6) / excess_mm
-    return NextReading(run.threshold_mm, excess_mm / scale_mm, scale_mm)
+    bias_mm2 = step2 * np.square(run.std_mm * widening(mean_mm))
+    return NextReading.with_moments(least_mm, mean_mm, square_mm2 - mean_mm**2 + bias_mm2)
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,7 +18,7 @@ from forecast.growth.bayesian.readings import POPULATIONS, Readings
 from forecast.growth.bayesian.statistics import Cells
 from forecast.inputs.sections.bayesian import BayesianSection
 
-FORMAT_VERSION = 1  # of the cache; raise it with every change to the model
+FORMAT_VERSION = 2  # of the cache; raise it with every change to the model
 MOST_R_HAT = 1.01
 LEAST_ESS = 400
 MOST_DIVERGENT_SHARE = 0.005
@@ -36,7 +36,7 @@ class RatePrior:
 
 @dataclass(frozen=True, eq=False)
 class Draws(Columns):
-    """One row per draw. The first three have a column per population, the next two per run, the last just one."""
+    """One row per draw. The first three have a column per population, and the next two one per run."""
 
     rate_mm_per_yr: Floats  # the mean
     joint_cv: Floats
@@ -44,6 +44,7 @@ class Draws(Columns):
     bias: Floats  # in stated standard deviations; positive reads too deep
     scatter: Floats  # over the stated one
     local_share: Floats  # of the tool's variance, common to a joint
+    widening: Floats  # the power of depth that the variance of a change goes with
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,10 +57,12 @@ def model_data(
     cells: Cells, readings: Readings, priors: tuple[RatePrior, ...], bias_share: float
 ) -> dict[str, Floats]:
     """Everything that the sampler sees, and so everything that the cache is keyed on."""
+    alike = 1 / np.median(readings.std_mm, axis=0)  # biases in this proportion cancel in every difference
     data = vars(cells) | {
         "rate_median": np.array([prior.median_mm_per_yr for prior in priors]),
         "rate_spread": np.array([prior.spread for prior in priors]),
         "bias_scale": np.array([bias_share]),
+        "alike": alike / np.linalg.norm(alike),
         "drift": _drift(cells, readings, bias_share),
     }
     return {name: np.ascontiguousarray(values, dtype=float) for name, values in data.items()}

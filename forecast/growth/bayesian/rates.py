@@ -10,7 +10,7 @@ from scipy.special import ndtr
 from forecast.arrays import Bools, Columns, Floats, Ints
 from forecast.growth.bayesian.likelihood import OwnEvidence, own_evidence
 from forecast.growth.bayesian.population import Draws
-from forecast.growth.bayesian.readings import POPULATIONS, Readings
+from forecast.growth.bayesian.readings import Readings
 
 HOT_FACTOR = 2  # a hot spot grows this many times faster than its population's mean
 _STRATA = (0, 0.1, 0.35, 0.65, 0.9, 0.98, 1)  # quantiles of the mean rate
@@ -19,6 +19,8 @@ _RATES = np.exp(np.arange(np.log(5e-4), np.log(12), _STEP))  # mm/yr
 # A few joints and pits follow no pattern: their ln(rate) is spread widely about the usual one.
 _WILD_JOINTS, _WILD_PITS, _WILD_SPREAD = 0.005, 0.002, 0.8
 _ANY_RATE = 1e-5  # so that no rate at all is ruled out beforehand
+_FAR_STDS = 3
+_ALONE_PROBABILITY = 0.25  # low, since a fast pit that is overlooked costs more than a needless look
 _BLOCK = 4096
 
 
@@ -29,27 +31,38 @@ class Rates(Columns):
     mean: Floats
     std: Floats
     hot_probability: Floats  # that its joint is a hot spot
-    alone_probability: Floats  # that it outruns its neighbours altogether
+    fast: Bools  # its own readings outrun its neighbours'
     unseen: Bools  # too deep to have been under an earlier run's threshold at the usual rate
 
 
 def posterior_rates(readings: Readings, draws: Draws) -> Rates:
-    """Averages over strata of the draws, so that doubt about bias and mean rate widens every defect."""
-    sums, unseen = np.zeros((4, len(readings))), np.zeros(len(readings))
-    for population in range(len(POPULATIONS)):
+    """Averages over strata of the draws, so that doubt about bias and mean rate widens every defect.
+
+    Where a defect's own readings stand far out, the posterior may blame an error. It might be wrong, so
+    the spread is widened until two standard deviations reach the rate that those readings show.
+    """
+    sums, own = np.zeros((4, len(readings))), np.zeros((3, len(readings)))
+    for population in np.unique(readings.population):
         rows = np.flatnonzero(readings.population == population)
-        if not len(rows):
-            continue
         rows = rows[np.argsort(readings.joint[rows], kind="stable")]
         members = readings.take(rows)
+        own[:, rows] = own_evidence(members, draws, population, _STEP).at_face_value()
         for share, stratum in _strata(draws, population):
             evidence = own_evidence(members, stratum, population, _STEP)
-            unseen[rows] += share * (evidence.least_rate - 2 * evidence.least_std > evidence.usual_rate)
             for block in _whole_joints(members.joint):
                 found = _integrate(evidence.take(block), members.joint[block], stratum, population)
                 sums[:, rows[block]] += share * found
-    mean, square, hot, alone = sums
-    return Rates(mean, np.sqrt(np.maximum(square - mean**2, 0)), hot, alone, unseen > 0.5)
+    (mean, square, hot, alone), (own_rate, own_std, usual) = sums, own
+    std = np.sqrt(np.maximum(square - mean**2, 0))
+    stands_out, doubted = own_rate - _FAR_STDS * own_std > usual, own_rate - mean > 2 * std
+    linked = np.isfinite(readings.depth_mm).sum(axis=1) > 1
+    return Rates(
+        mean=mean,
+        std=np.where(stands_out & doubted, (own_rate - mean) / 2, std),
+        hot_probability=hot,
+        fast=linked & ((alone >= _ALONE_PROBABILITY) | (stands_out & doubted)),
+        unseen=~linked & stands_out,
+    )
 
 
 def _strata(draws: Draws, population: int) -> Iterator[tuple[float, Draws]]:

@@ -18,7 +18,6 @@ from forecast.notes import Flag, Note
 from forecast.units import DisplayUnits
 
 _HOT_PROBABILITY = 0.9
-_ALONE_PROBABILITY = 0.25  # low, since a fast pit that is overlooked costs more than a needless look
 _LISTED_HOT_SPOTS = 100
 _NAMED_DEFECTS = 5
 _FEW_MATCHES = 20
@@ -36,7 +35,7 @@ def rate_flags(rates: Rates) -> tuple[Flag, ...]:
         Flag(
             "fast_growth",
             "Its readings rose far more than its neighbours': either it grows fast or one reading is wrong",
-            rates.alone_probability >= _ALONE_PROBABILITY,
+            rates.fast,
         ),
         Flag(
             "new_and_deep",
@@ -137,9 +136,10 @@ def _anchor_note(facts: Mapping[str, Any]) -> Note:
     if sum(facts["anchors"].values()) >= _FEW_ANCHORS:
         return Note(f"The tools' bias is told from growth by anchors ({used}).")
     return Note(
-        f"{f'Few anchors ({used}) tell' if used else 'No anchor tells'} the tools' bias from growth. Each run "
-        f"is assumed unbiased to about {100 * facts['bias_prior_share']:.0f} % of its stated scatter, now and "
-        "then far more, and that doubt is part of every rate's spread. Field measurements would narrow it.",
+        f"{f'Few anchors ({used}) tell' if used else 'No anchor tells'} the tools' bias from growth. "
+        f"Each run is assumed unbiased to about {100 * facts['bias_prior_share']:.0f} % of its stated "
+        "scatter, now and then far more, and that doubt is part of every rate's spread. Field measurements "
+        "would narrow it.",
         warning=True,
     )
 

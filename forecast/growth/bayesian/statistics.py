@@ -12,6 +12,7 @@ from forecast.growth.bayesian.differences import LEAST_MASS, Differences, all_di
 from forecast.growth.bayesian.readings import POPULATIONS, Readings
 
 LEAST_CONFIDENCE = 0.5
+MODEL_ERROR = 0.2  # relative, of the variances that the model predicts
 _BINS = 12
 _OUTLIER_STDS = 4
 _LEAST_STD = 0.25  # of the stated one: readings that agree better were copied or made up
@@ -34,29 +35,34 @@ class Cells(Columns):
     exposure: Floats  # one column per population
     design: Floats  # one column per run
     field_variance: Floats
+    deeper: Floats  # than the mean of its group
+    log_deeper: Floats  # the same, as the logarithm of a ratio
     covariance: Floats  # between defects on one joint
     covariance_precision: Floats  # 0 where the cell says nothing about it
+    ceiling: Floats  # on the mean change
+    ceiling_precision: Floats
 
     @classmethod
     def joined(cls, parts: list["Cells"], runs: int) -> "Cells":
         """Starts with a cell of no weight, so that the model never meets an empty table."""
         zero, one = np.zeros(1), np.ones(1)
         exposure, design = np.zeros((1, len(POPULATIONS))), np.zeros((1, runs))
-        parts = [cls(zero, zero, zero, -one, one, exposure, design, one, zero, zero), *parts]
+        parts = [cls(zero, zero, zero, -one, one, exposure, design, one, *[zero] * 6), *parts]
         return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
 
 
 def growth_cells(readings: Readings) -> Iterator[Cells]:
     """For each pair of runs and each population: the defects that were free to grow all that time."""
-    for _, later, pairs in all_differences(readings):
+    for earlier, later, pairs in all_differences(readings):
         pairs = replace(pairs, exposure=pairs.exposure * readings.relative_rate[pairs.row])
-        free = ~readings.repaired[pairs.row, later]
         for population in range(len(POPULATIONS)):
-            kept = trimmed(pairs.take(free & (readings.population[pairs.row] == population)))
+            members = ~readings.repaired[:, later] & (readings.population == population)
+            kept = trimmed(pairs.take(members[pairs.row]))
             if len(kept):
                 cells = binned(kept, population, _MOST_PAIRS)
                 yield cells
-                yield _neighbour_cell(kept, cells, readings.joint[kept.row])
+                whole = _neighbour_cell(kept, cells, readings.joint[kept.row])
+                yield _with_ceiling(whole, readings.take(members), earlier, later)
 
 
 def anchor_cells(readings: Readings) -> Iterator[Cells]:
@@ -85,15 +91,16 @@ def trimmed(pairs: Differences) -> Differences:
 def binned(pairs: Differences, population: int, most: float) -> Cells:
     weight = pairs.confidence * pairs.share
     weight *= min(1, most / weight.sum())
-    room = pairs.high - pairs.low
-    keys = _rank_bin(room, _BINS) + _BINS * (2 * _rank_bin(pairs.low, 2) + _rank_bin(pairs.exposure, 2))
+    keys = _rank_bin(pairs.level, _BINS) + _BINS * _rank_bin(pairs.unit_mm, 3)
     cell = np.unique(keys, return_inverse=True)[1]
-    count = np.bincount(cell, weight)
+    count = np.bincount(cell, weight).astype(float)
 
     def average(values: Floats) -> Floats:
         return np.bincount(cell, weight * values) / count
 
     mean, design = average(pairs.change), np.column_stack([average(column) for column in pairs.design.T])
+    level = np.maximum(average(pairs.level), 0.1)
+    usual_level = np.average(level, weights=count)
     least_std = max(_LEAST_STD, _LEAST_GROWTH_SPREAD * np.mean(pairs.change))
     return Cells(
         count=count,
@@ -104,8 +111,12 @@ def binned(pairs: Differences, population: int, most: float) -> Cells:
         exposure=np.outer(average(pairs.exposure), np.eye(len(POPULATIONS))[population]),
         design=design,
         field_variance=np.maximum(1 - average((pairs.design**2).sum(axis=1)), 0),
+        deeper=level - usual_level,
+        log_deeper=np.log(level / usual_level),
         covariance=0 * count,
         covariance_precision=0 * count,
+        ceiling=0 * count,
+        ceiling_precision=0 * count,
     )
 
 
@@ -123,20 +134,41 @@ def _neighbour_cell(pairs: Differences, cells: Cells, joint: Ints) -> Cells:
     information = pairs.confidence * seen_variance / std**4
 
     def over_neighbours(values: Floats) -> Floats:
-        return np.bincount(joint, values) ** 2 - np.bincount(joint, values**2)
+        return np.bincount(joint, values).astype(float) ** 2 - np.bincount(joint, values**2)
 
     weight = (1 + _USUAL_CORRELATION * np.bincount(joint)) ** -2.0
     products, scale = weight * over_neighbours(score), weight * over_neighbours(information)
     total = max(scale.sum(), 1e-12)
     covariance = products.sum() / total
     error2 = max(2 * (weight * scale).sum(), ((products - covariance * scale) ** 2).sum(), 1e-12) / total**2
-    error2 += 2 * std**4 / _MOST_PAIRS
+    error2 += 2 * std**4 / _MOST_PAIRS + (MODEL_ERROR * covariance) ** 2
     return replace(
         cells.take(slice(1)),
         count=np.zeros(1),
         exposure=np.average(cells.exposure, axis=0, weights=cells.count)[None],
+        design=np.average(cells.design, axis=0, weights=cells.count)[None],
         covariance=np.array([covariance]),
         covariance_precision=np.array([pairs.share.mean() / error2]),
+    )
+
+
+def _with_ceiling(cell: Cells, readings: Readings, earlier: int, later: int) -> Cells:
+    """Growth that the threshold hid must still show in the later run's depths.
+
+    An unreported defect was somewhere between nothing and the threshold, or else was overlooked and deeper.
+    Without this bound, pairs whose depths hardly agree would suggest more growth than there is depth.
+    """
+    silent, threshold_mm = readings.silent[:, earlier], readings.threshold_mm[:, earlier]
+    before_mm = np.where(silent, threshold_mm / 2, readings.depth_mm[:, earlier])
+    unit_mm = np.hypot(readings.std_mm[:, earlier], readings.std_mm[:, later])
+    change = (readings.depth_mm[:, later] - before_mm) / unit_mm
+    known = np.isfinite(change)
+    sampling = max(change[known].std(), 1) / np.sqrt(min(known.sum(), _MOST_PAIRS))
+    unknown = (silent * threshold_mm / unit_mm)[known].mean() / np.sqrt(12)
+    return replace(
+        cell,
+        ceiling=np.array([change[known].mean() + 2 * sampling]),
+        ceiling_precision=np.array([1 / (sampling**2 + unknown**2)]),
     )
 
 

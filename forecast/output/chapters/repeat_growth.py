@@ -138,7 +138,8 @@ def _runs(facts: Mapping[str, Any]) -> Table:
     return Table(
         ["Run", "Threshold", "Bias", "Range", "Stated scatter", "Scatter found", "Range"],
         rows,
-        f"In % of the wall. A positive bias reads too deep; scatter is a standard deviation. Anchors: {anchors}.",
+        f"In % of the wall. A positive bias reads too deep; scatter is a standard deviation. "
+        f"Anchors: {anchors}.",
     )
 
 

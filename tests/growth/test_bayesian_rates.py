@@ -1,0 +1,128 @@
+"""Statistics and quadrature on a stand-in posterior. Expected values are analytic or simulated truth."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from forecast.growth.bayesian.differences import between
+from forecast.growth.bayesian.next_reading import NextReading
+from forecast.growth.bayesian.rates import posterior_rates
+from forecast.growth.bayesian.statistics import _apparent_change, growth_cells
+from forecast.growth.pit_to_pit import measured_rates
+from tests.stand_in import made_up_readings, stand_in_draws
+
+ORDINARY = [[2.0, 2.6]] * 5
+
+
+def cut_off_pairs(count, growth_mm):
+    random = np.random.default_rng(0)
+    depth_mm = (
+        random.gamma(4, 0.38, (count, 1)) + np.array([0, growth_mm]) + random.normal(0, 0.75, (count, 2))
+    )
+    return depth_mm[(depth_mm >= 0.95).all(axis=1)]
+
+
+def apparent_growth_mm(depth_mm):
+    return _apparent_change(next(growth_cells(made_up_readings(depth_mm))))[0] * np.hypot(0.75, 0.75)
+
+
+def test_the_threshold_does_not_hide_growth():
+    depth_mm = cut_off_pairs(40_000, 0.6)
+    assert np.diff(depth_mm).mean() < 0.8 * 0.6
+    assert apparent_growth_mm(depth_mm) == pytest.approx(0.6, abs=0.03)
+
+
+def test_outliers_do_not_steer_the_population():
+    depth_mm = cut_off_pairs(2000, 0.6)
+    spoilt = np.r_[depth_mm, [[8.5, 1.0]] * 30]
+    assert apparent_growth_mm(spoilt) == pytest.approx(apparent_growth_mm(depth_mm), abs=0.01)
+
+
+def test_hidden_growth_cannot_exceed_the_depth_that_is_there():
+    depth_mm = 0.95 + np.random.default_rng(0).exponential(0.7, (1000, 2))
+    depth_mm[200:, 0] = np.nan
+    _, whole = growth_cells(made_up_readings(depth_mm))
+    raw_mm = np.nanmean(np.diff(depth_mm))
+    assert raw_mm < whole.ceiling[0] * np.hypot(0.75, 0.75) < depth_mm[:, 1].mean()
+
+
+def test_the_sampler_sees_no_more_cells_for_more_defects():
+    few, many = (next(growth_cells(made_up_readings(cut_off_pairs(n, 0.6)))) for n in (3000, 100_000))
+    assert len(many.count) <= len(few.count) + 2
+
+
+def test_the_pairs_of_a_defect_add_up_to_its_least_squares_slope():
+    years, std_mm, depth_mm = (-9.0, -2.0, 0.0), np.array([0.9, 0.3, 0.6]), [2.0, 3.1, 2.9]
+    readings = made_up_readings([depth_mm], years, std_mm)
+    pairs = [between(readings, *runs) for runs in ((0, 1), (0, 2), (1, 2))]
+    slope = sum(p.share * p.exposure * p.change for p in pairs) / sum(p.share * p.exposure**2 for p in pairs)
+    assert slope == pytest.approx(np.polyfit(years, depth_mm, 1, w=1 / std_mm)[0])
+
+
+def test_the_quadrature_agrees_with_monte_carlo():
+    rates = posterior_rates(made_up_readings([[6.0, 7.5]], threshold_mm=0), stand_in_draws())
+    spread2 = np.log(1.25 * 1.09)
+    rate = 0.09 * np.random.default_rng(0).lognormal(-spread2 / 2, np.sqrt(spread2), 400_000)
+    weight = np.exp(-((1.5 - 7 * rate) ** 2) / (4 * 0.75**2))
+    assert rates.mean[0] == pytest.approx(np.average(rate, weights=weight), rel=0.02)
+    assert rates.std[0] == pytest.approx(np.sqrt(np.cov(rate, aweights=weight)), rel=0.05)
+
+
+def test_a_joint_stands_out_where_one_noisy_reading_does_not():
+    depth_mm = [*[[2.0, 4.4]] * 12, [2.0, 4.4], *ORDINARY]
+    rates = posterior_rates(made_up_readings(depth_mm, joint=[0] * 12 + [1] * 6), stand_in_draws())
+    assert rates.hot_probability[0] > 0.9 > 0.2 > rates.hot_probability[12]
+    assert rates.mean[0] > 2 * rates.mean[12]
+
+
+def test_one_fast_pit_is_flagged_and_keeps_most_of_its_rate():
+    rates = posterior_rates(made_up_readings([[1.5, 8.0], *ORDINARY * 3], joint=[0] * 16), stand_in_draws())
+    assert rates.fast.tolist() == [True] + [False] * 15
+    assert rates.mean[0] > 0.6 * 6.5 / 7
+    assert rates.mean[1] < 0.15
+
+
+def test_a_doubtful_link_counts_for_less():
+    readings = made_up_readings([[2.0, 5.0]] * 2)
+    rates = posterior_rates(replace(readings, confidence=np.array([[1, 1], [0.2, 1]])), stand_in_draws())
+    assert rates.mean[0] > rates.mean[1] > 0.09
+
+
+def test_a_new_defect_gets_a_rate_and_a_deep_one_a_flag():
+    rates = posterior_rates(made_up_readings([[np.nan, 1.1], [np.nan, 5.0]]), stand_in_draws())
+    assert rates.mean[0] == pytest.approx(0.09, rel=0.05)
+    assert rates.mean[1] > rates.mean[0]
+    assert rates.mean[1] + 2 * rates.std[1] > 0.99 * (5.0 - 0.95) / 7
+    assert rates.unseen.tolist() == [False, True]
+
+
+@given(st.floats(1, 8), st.floats(0.05, 1.5), st.booleans())
+def test_a_deeper_latest_reading_never_forecasts_a_shallower_defect(earlier_mm, std_mm, linked):
+    latest_mm = np.linspace(1, 9, 40)
+    depth_mm = np.c_[np.full(40, earlier_mm if linked else np.nan), latest_mm]
+    rates = posterior_rates(made_up_readings(depth_mm, std_mm=std_mm), stand_in_draws())
+    assert (rates.mean > 0).all()
+    assert not linked or (np.diff(rates.mean) > -1e-4).all()
+    for years in (5, 20):
+        upper_mm = latest_mm + rates.mean * years + 2 * np.hypot(std_mm, rates.std * years)
+        assert (np.diff(upper_mm) > 0).all()
+
+
+def test_pit_to_pit_uses_the_last_two_readings_or_the_threshold():
+    depth_mm = [[1.0, 2.0, 3.0], [1.0, np.nan, 3.0], [np.nan, np.nan, 2.95]]
+    rate, std = measured_rates(made_up_readings(depth_mm, years=(-10.0, -4.0, 0.0)))
+    assert rate == pytest.approx([0.25, 0.2, 0.5])
+    assert std[0] == pytest.approx(0.75 * np.sqrt(2) / 4)
+
+
+@pytest.mark.parametrize("observed_mm", [0.5, 1.7, 6.0])
+def test_crps_agrees_with_its_definition(observed_mm):
+    sample_mm = np.random.default_rng(0).normal(1.4, 0.8, 600_000)
+    sample_mm = sample_mm[sample_mm > 1][:400_000].reshape(2, -1)
+    reading = NextReading.with_moments(np.ones(1), sample_mm.mean()[None], sample_mm.var()[None])
+    assert reading.quantile_mm(0.95)[0] == pytest.approx(np.quantile(sample_mm, 0.95), abs=0.01)
+    expected_mm = np.abs(sample_mm - observed_mm).mean() - np.abs(sample_mm[0] - sample_mm[1]).mean() / 2
+    assert reading.crps_mm(np.array([observed_mm]))[0] == pytest.approx(expected_mm, abs=0.01)

@@ -1,0 +1,150 @@
+"""Both models from a project file, on simulated lines and a stand-in posterior."""
+
+import pickle
+
+import numpy as np
+import pytest
+
+from forecast.errors import AnalysisError, InputError
+from forecast.growth.bayesian import population
+from forecast.inputs.project import load_project
+from forecast.inputs.sections.bayesian import BayesianSection
+from forecast.inputs.simulation import Pipe, Tool, simulate_line
+from forecast.output.chapters.repeat_growth import repeat_growth_chapter
+from forecast.output.html import render_blocks
+from forecast.output.wording import Show
+from forecast.pipeline.evidence import gather_evidence
+from tests.stand_in import HEALTHY, stand_in_draws, use_stand_in, write_simulated
+
+LINE = simulate_line(seed=1, pits=400, pipe=Pipe(internal_share=0.3))
+
+
+def gather(folder, line=LINE, **sections):
+    return gather_evidence(load_project(write_simulated(folder, line, **sections)))
+
+
+def said(evidence):
+    return " ".join(note.text for note in evidence.fit.notes)
+
+
+def test_two_runs_are_bayesian_and_say_what_was_assumed(tmp_path, monkeypatch):
+    use_stand_in(monkeypatch, scatter=1.5)
+    evidence = gather(tmp_path)
+    fit = pickle.loads(pickle.dumps(evidence.fit))
+    assert list(fit.facts["populations"]) == ["external", "internal"]
+    assert fit.facts["runs"][0]["threshold_mm"] == pytest.approx(0.95, abs=0.1)
+    for phrase in ("No anchor tells", "states no reporting threshold", "scatters more than its vendor"):
+        assert phrase in said(evidence)
+    assert "R-hat" in render_blocks(
+        repeat_growth_chapter(fit, evidence.defects, Show(evidence.project.units)).blocks
+    )
+
+
+def test_pit_to_pit_has_a_floor(tmp_path):
+    evidence = gather(tmp_path, growth={"model": "pit-to-pit", "floor": "0.05 mm/yr"})
+    rate, floored = evidence.fit.growth.rate().mean, evidence.fit.flags[0].rows
+    assert floored.any()
+    assert (rate[floored] == 0.05).all()
+    assert (rate[~floored] >= 0.05).all()
+    chapter = repeat_growth_chapter(evidence.fit, evidence.defects, Show(evidence.project.units))
+    assert "0.050 mm/yr" in render_blocks(chapter.blocks)
+
+
+def test_soil_is_the_prior_of_external_defects_only(tmp_path, monkeypatch):
+    use_stand_in(monkeypatch)
+    groups = gather(tmp_path, soil={"texture": "clay"}).fit.facts["populations"]
+    assert [group["prior"]["source"] for group in groups.values()] == ["soil", "default"]
+
+
+def test_mill_anomalies_and_old_sleeves_are_anchors(tmp_path, monkeypatch):
+    use_stand_in(monkeypatch)
+    line = simulate_line(seed=1, pits=400, pipe=Pipe(mill_share=0.2))
+    sleeve = {"kind": "sleeve", "date": "2005-01-01", "from": "0 m", "to": "500 m"}
+    anchors = gather(tmp_path, line, repair=[sleeve]).fit.facts["anchors"]
+    assert min(anchors["mill_anomalies"], anchors["sleeved_defects"]) > 10
+    later = gather(tmp_path, line, repair=[sleeve | {"date": "2014-01-01"}], bayesian={"mill_anchors": False})
+    assert not any(later.fit.facts["anchors"].values())
+
+
+def test_the_fit_does_not_depend_on_the_assessment(tmp_path, monkeypatch):
+    given = use_stand_in(monkeypatch)
+    gather(tmp_path)
+    gather(tmp_path, assessment={"method": "b31g", "horizon": "20 yr"})
+    np.testing.assert_equal(*given)
+
+
+@pytest.mark.parametrize(
+    ("header", "value"), [("depth_mm", "2.375"), ("Depth (%)", "25"), ("Field depth [in]", "0.0935")]
+)
+def test_field_depths_come_in_any_unit(tmp_path, monkeypatch, header, value):
+    given = use_stand_in(monkeypatch)
+    (tmp_path / "digs.csv").write_text(f"id,date,{header}\nR17-5,2017-08-01,{value}\n")
+    evidence = gather(tmp_path, bayesian={"field_measurements": "digs.csv"})
+    cell = (given[0]["field_variance"] > 0.01) & (given[0]["design"][:, 1] != 0)
+    expected_mm = 2.375 - 9.5 * evidence.defects.depth_frac[4]
+    assert given[0]["mean"][cell] * np.hypot(0.7413, 0.25) == pytest.approx([expected_mm], abs=0.002)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("id,date,depth_mm\nX9,2017-08-01,2\n", 'row 2, column "id".*no corrosion defect "X9"'),
+        ("id,date,depth_mm\nR17-5,2017-08-01,25\n", "row 2.*deeper than the wall"),
+        ("id,date,depth_mm\nR17-5,,2\n", "row 2.*date is missing"),
+        ("id,date,depth\nR17-5,2017-08-01,2\n", "no known unit"),
+    ],
+)
+def test_bad_field_measurements_are_explained(tmp_path, text, message):
+    (tmp_path / "digs.csv").write_text(text)
+    with pytest.raises(InputError, match=message):
+        gather(tmp_path, bayesian={"field_measurements": "digs.csv"})
+
+
+def test_a_short_listing_without_overlap_in_depth_still_gets_rates(tmp_path, monkeypatch):
+    use_stand_in(monkeypatch)
+    evidence = gather(tmp_path, simulate_line(seed=1, pits=60, tools=[Tool(threshold_frac=0.9), Tool()]))
+    assert evidence.fit.growth.rate().mean.min() > 0.05
+    assert "rest largely on that prior" in said(evidence)
+
+
+class TestSamplerAndCache:
+    DATA = {"mean": np.ones(3)}  # noqa: RUF012
+    SETTINGS = BayesianSection.model_validate({})
+
+    @pytest.fixture
+    def attempts(self, monkeypatch):
+        self.diagnostics, made = HEALTHY, []
+
+        def sample(data, **settings):
+            made.append(settings)
+            return vars(stand_in_draws(rate=data["mean"][0])), self.diagnostics
+
+        monkeypatch.setattr("forecast.growth.bayesian.model.sample", sample)
+        return made
+
+    def fit(self, cache, data=DATA, seed=0):
+        return population.fit_population(data, self.SETTINGS, seed, cache)
+
+    @pytest.mark.parametrize("fault", [{"r_hat": 1.2}, {"r_hat": np.nan}, {"ess": 30}, {"divergences": 90}])
+    def test_no_answer_without_convergence(self, attempts, tmp_path, fault):
+        self.diagnostics = HEALTHY | fault
+        with pytest.raises(AnalysisError, match=r"R-hat.*sample size.*divergences.*pit-to-pit"):
+            self.fit(tmp_path)
+        assert attempts[1]["tune"] > attempts[0]["tune"]
+        assert not list(tmp_path.iterdir())
+
+    def test_a_kept_fit_is_the_same_fit(self, attempts, tmp_path):
+        fresh, kept = self.fit(tmp_path), self.fit(tmp_path)
+        np.testing.assert_equal(vars(kept.draws), vars(fresh.draws))
+        assert (kept.diagnostics, len(attempts)) == (fresh.diagnostics, 1)
+        self.fit(tmp_path, seed=1)
+        self.fit(tmp_path, {"mean": np.zeros(3)})
+        assert len(attempts) == 3
+
+    def test_a_damaged_or_unwritable_cache_means_a_new_fit(self, attempts, tmp_path):
+        self.fit(tmp_path)
+        (path,) = tmp_path.iterdir()
+        path.write_bytes(path.read_bytes()[:500])
+        self.fit(tmp_path)
+        self.fit(path / "under a file")
+        assert len(attempts) == 3

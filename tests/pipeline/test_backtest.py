@@ -1,0 +1,62 @@
+"""The back-test, on a simulated line with a stand-in posterior and on the real lines."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from forecast.inputs.simulation import Pipe, simulate_line
+from forecast.pipeline.backtest import backtest, backtest_inspections
+from reports.scripts.matching_cases import real_lines
+from tests.stand_in import use_stand_in, write_simulated
+
+LINE = simulate_line(seed=2, pits=1500, years=(0, 7, 14), pipe=Pipe(mill_share=0.05))
+
+
+def test_the_command_writes_its_table_scores_and_report(tmp_path, monkeypatch, command):
+    use_stand_in(monkeypatch)
+    done = command("backtest", write_simulated(tmp_path, LINE), "--out", tmp_path / "out")
+    assert done.code == 0
+    table = pd.read_csv(tmp_path / "out" / "backtest.csv")
+    assert (
+        " ".join(table.columns[:7]) == "id observed_mm predicted_mm p05_mm p95_mm no_growth_mm pit_to_pit_mm"
+    )
+    scores = json.loads((tmp_path / "out" / "backtest.json").read_text())["scores"]
+    ours, still = (next(row for row in scores if row["method"] == name) for name in ("bayesian", "no_growth"))
+    assert ours["rmse_mm"] == pytest.approx(
+        np.sqrt(((table["predicted_mm"] - table["observed_mm"]) ** 2).mean())
+    )
+    assert ours["rmse_mm"] < still["rmse_mm"]
+    assert 0.85 < table["observed_mm"].between(table["p05_mm"], table["p95_mm"]).mean() < 0.95
+    assert "The deepest tenth beforehand" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_hidden_depths_reach_neither_the_fit_nor_the_forecast(tmp_path, monkeypatch):
+    given = use_stand_in(monkeypatch)
+    (tmp_path / "digs.csv").write_text("id,date,depth_mm\nR24-5,2024-09-01,3\n")
+    path = write_simulated(tmp_path, LINE, bayesian={"field_measurements": "digs.csv"})
+    before = backtest(path)
+    last = LINE.runs[-1].table
+    last.assign(depth_pct=90 - last["depth_pct"] / 2).to_csv(tmp_path / "run2.csv", index=False)
+    (tmp_path / "digs.csv").write_text("id,date,depth_mm\nR24-5,2024-09-01,7\n")
+    after = backtest(path)
+    np.testing.assert_equal(*given)
+    pd.testing.assert_frame_equal(*(result.table.drop(columns="observed_mm") for result in (before, after)))
+    assert after.score("bayesian")["rmse_mm"] > 3 * before.score("bayesian")["rmse_mm"]
+
+
+def test_two_runs_are_too_few(tmp_path, command):
+    done = command(
+        "backtest", write_simulated(tmp_path, simulate_line(seed=1, pits=50)), "--out", tmp_path / "out"
+    )
+    assert done.code == 2
+    assert "needs three runs" in done.err
+
+
+@pytest.mark.parametrize("name", ["three-runs", "four-runs"])
+def test_real_lines_are_forecast_better_than_by_the_usual_ways(real_data, name):
+    result = backtest_inspections(*real_lines(real_data)[name])
+    ours = result.score("bayesian")
+    assert ours["rmse_mm"] <= min(result.score(other)["rmse_mm"] for other in ("no_growth", "pit_to_pit"))
+    assert ours["coverage"] >= 0.80  # reports/backtest.md says how far too wide the intervals are

@@ -1,0 +1,56 @@
+"""Made-up readings and a stand-in posterior, for tests of growth that need no sampling."""
+
+import numpy as np
+
+from forecast.growth.bayesian.population import Draws, Population
+from forecast.growth.bayesian.readings import Readings
+from tests.builders import write_project
+
+HEALTHY = {"r_hat": 1.001, "ess": 1500.0, "divergences": 0, "draws": 3000}
+
+
+def stand_in_draws(runs=2, rate=0.09, scatter=1.0, count=100):
+    both, each = np.ones((count, 2)), np.ones((count, runs))
+    return Draws(
+        rate * both, 0.5 * both, 0.3 * both, 0 * each, scatter * each, 0.02 * both[:, :1], 0 * both[:, :1]
+    )
+
+
+def use_stand_in(monkeypatch, **settings):
+    """Returns the list that collects what the sampler would have been given."""
+    given = []
+
+    def fit(data, *_):
+        given.append(data)
+        return Population(stand_in_draws(data["design"].shape[1], **settings), HEALTHY)
+
+    monkeypatch.setattr("forecast.growth.bayesian.fit.fit_population", fit)
+    return given
+
+
+def made_up_readings(depth_mm, years=(-7.0, 0.0), std_mm=0.75, threshold_mm=0.95, joint=None):
+    depth_mm = np.array(depth_mm, dtype=float)
+    count, never = len(depth_mm), np.zeros(depth_mm.shape, dtype=bool)
+    return Readings(
+        years=years,
+        depth_mm=depth_mm,
+        confidence=np.isfinite(depth_mm) * 1.0,
+        silent=np.isnan(depth_mm),
+        std_mm=np.zeros(depth_mm.shape) + std_mm,
+        threshold_mm=np.zeros(depth_mm.shape) + threshold_mm,
+        joint=np.arange(count) if joint is None else np.array(joint),
+        population=np.zeros(count, dtype=np.int64),
+        relative_rate=np.ones(count),
+        repaired=never,
+        frozen=never,
+    )
+
+
+def write_simulated(folder, line, **sections):
+    """Saves a simulated line as a project."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for number, run in enumerate(line.runs):
+        run.table.to_csv(folder / f"run{number}.csv", index=False)
+    runs = [{"file": f"run{number}.csv", "date": run.date} for number, run in enumerate(line.runs)]
+    pipe = {"diameter": "609.6 mm", "wall": "9.5 mm", "pressure": "5 MPa", "installed": "1980-01-01"}
+    return write_project(folder, line=pipe, run=runs, **sections)
