@@ -6,6 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from forecast.output.calendar import write_calendar
 from forecast.output.chapters.answer import SIMULATED, date_sentence, overdue_sentence, urgent_sentence
 from forecast.output.files import staged, write_csv, write_json
@@ -45,10 +47,11 @@ def listed_files(out: Path) -> list[str]:
 
 def _write_schedule(result: Result, folder: Path) -> None:
     show, defects = Show(result.project.units), result.defects
+    ranked = np.append(result.by_urgency, np.flatnonzero(defects["repaired"]))
     sheets = {
         "Digs": result.digs.drop(columns="site"),
         "Trade-off": result.trade_off,
-        "Defects": defects.iloc[[*result.by_urgency, *defects.index[defects["repaired"]]]],
+        "Defects": defects.iloc[ranked],
     }
     if result.study:
         sheets |= {"Scenarios": result.study.table, "Inputs by effect": result.study.ranking}

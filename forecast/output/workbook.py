@@ -12,7 +12,7 @@ from forecast.output.document import DISCLAIMER
 from forecast.output.wording import Show, clock, decimals
 
 # Larger sheets are slow to write and to open, and the CSV files hold every row.
-MOST_ROWS = 20_000
+MOST_ROWS = 10_000
 _DATE = "yyyy-mm-dd"
 _TEXT_ONLY = {"strings_to_formulas": False, "strings_to_urls": False, "strings_to_numbers": False}
 
