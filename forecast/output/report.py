@@ -45,10 +45,10 @@ def _evidence_chapters(result: Result, show: Show) -> Iterator[Chapter]:
         from forecast.output.chapters.reliability import reliability_chapter
 
         yield reliability_chapter(result.assessment.reliability, show)
-    if evidence.soil:
+    if evidence.fit.model == "soil":
         from forecast.output.chapters.soil import soil_chapter
 
-        yield soil_chapter(evidence.soil, show)
+        yield soil_chapter(evidence.fit, show)
     if evidence.matching:
         from forecast.output.chapters.matching import matching_chapter
 

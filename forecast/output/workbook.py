@@ -40,6 +40,7 @@ def write_workbook(
 
 def _write_header(book: Any, sheet: Any, labels: Sequence[str], rows: int, frozen_columns: int) -> None:
     style = {"bold": True, "font_color": "white", "bg_color": "#1C4E72", "text_wrap": True, "valign": "top"}
+    style["align"] = "center" if frozen_columns else "left"
     sheet.set_row(0, 48 if frozen_columns else 18)
     sheet.write_row(0, 0, labels, book.add_format(style))
     sheet.freeze_panes(1, frozen_columns)
@@ -57,6 +58,8 @@ def _write_facts(book: Any, facts: Sequence[tuple[str, Any]]) -> None:
     sheet.set_column(1, 1, 110)
     _write_header(book, sheet, ["Item", "Value"], len(facts), 0)
     for row, (label, value) in enumerate(facts, 1):
+        # A spreadsheet does not always fit a row to its wrapped text on opening.
+        sheet.set_row(row, 15 * (1 + len(str(value)) // 100))
         sheet.write_string(row, 0, label, label_style)
         write = sheet.write_string if isinstance(value, str) else sheet.write
         write(row, 1, value, date_style if isinstance(value, dt.date) else plain_style)
@@ -68,8 +71,11 @@ def _write_table(book: Any, name: str, table: pd.DataFrame, show: Show) -> None:
     for number, (key, column) in enumerate(table.items()):
         label, values, pattern = _for_people(str(key), column, show)
         longest = values.str.len().max() if pattern == "@" and values.notna().any() else 0
-        width = min(max(12, longest + 2, max(map(len, label.split())) + 4), 60)
-        sheet.set_column(number, number, width, book.add_format({"num_format": pattern}))
+        width = min(max(13, longest + 3, max(map(len, label.split())) + 4), 60)
+        side = "left" if pattern == "@" else "right"
+        sheet.set_column(
+            number, number, width, book.add_format({"num_format": pattern, "align": side, "indent": 1})
+        )
         labels.append(label)
         # `write` would run "{=1+1}" as an array formula, whatever the options say.
         writers.append(

@@ -116,7 +116,7 @@ def defect_limits(
             return None
         tied = np.flatnonzero(ahead == ahead.min())
         margin_mpa = acceptance.allowable_mpa[tied] - defects.pressure_mpa[tied]
-        return int(tied[margin_mpa.argmin()]), float(ahead.min())
+        return int(tied[np.lexsort((-defects.depth_frac[tied], margin_mpa))[0]]), float(ahead.min())
 
     def at(row: int, years: float) -> dict:
         place = {
