@@ -25,11 +25,13 @@ _TIMES = 21
 class Reading(BaseModel):
     date: dt.date
     inspected: bool = Field(description="The run covered this place, on this same pipe.")
-    id: str | None = Field(None, description="In that run's listing; null if nothing was reported here.")
+    id: str | None = Field(
+        default=None, description="In that run's listing; null if nothing was reported here."
+    )
     depth_frac: float | None = None
-    depth_std: float | None = Field(None, description="From the tool's stated tolerance.")
+    depth_std: float | None = Field(default=None, description="From the tool's stated tolerance.")
     length_mm: float | None = None
-    confidence: float | None = Field(None, description="That the reading is of this defect.")
+    confidence: float | None = Field(default=None, description="That the reading is of this defect.")
 
 
 class Forecast(BaseModel):

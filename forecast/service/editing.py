@@ -167,7 +167,7 @@ def _tables(document: tomlkit.TOMLDocument, name: str) -> AoT:
                 array.append(one)
             elif isinstance(one, Mapping):
                 _append(array, one)
-    return document[key]  # type: ignore[return-value]
+    return document[key]
 
 
 def _append(tables: AoT, keys: Mapping[str, Any]) -> None:

@@ -7,9 +7,8 @@ import shutil
 import tempfile
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
@@ -44,7 +43,8 @@ class ProjectFolder:
 
     def file_names(self) -> list[str]:
         plain = (path for path in self.path.iterdir() if path.is_file() and not path.name.startswith("."))
-        return sorted(path.name for path in plain if path.name.lower().endswith(UPLOAD_SUFFIXES))
+        names = (path.name for path in plain if path.name.isprintable())
+        return sorted(name for name in names if name.lower().endswith(UPLOAD_SUFFIXES))
 
     def load(self) -> Project:
         if self.is_draft:
@@ -180,9 +180,8 @@ def _arrange(staged: ProjectFolder) -> None:
 def _replacing(path: Path) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` once it is whole and on the disk."""
     draft = path.with_name(".writing")
-    remove = partial(draft.unlink, missing_ok=True)
     try:
-        remove()
+        draft.unlink(missing_ok=True)
         with draft.open("xb") as file:
             yield file
             file.flush()
@@ -192,5 +191,5 @@ def _replacing(path: Path) -> Iterator[BinaryIO]:
         remedy = "Close it in other programs, and check the folder's permissions and free space."
         raise Conflict(f"could not be written ({error.strerror})", remedy, file=path.name) from None
     finally:
-        if os.path.lexists(draft):
-            remove()
+        with suppress(OSError):
+            draft.unlink()

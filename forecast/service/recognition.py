@@ -23,20 +23,22 @@ class Sheet(BaseModel):
     file: str
     sheet: str | None = None
     is_listing: bool = False
-    run: dict[str, Any] | None = Field(None, description="Its keys, if the project has it as a run.")
-    is_new: bool = Field(False, description="Its file came after the last change of the settings.")
+    run: dict[str, Any] | None = Field(default=None, description="Its keys, if the project has it as a run.")
+    is_new: bool = Field(default=False, description="Its file came after the last change of the settings.")
     headers: list[str] = []
-    sample: list[list[str]] = Field([], description="The first rows.")
-    columns: dict[str, Column] = Field({}, description="By field: depth, length, distance, wall, clock, ...")
+    sample: list[list[str]] = Field(default=[], description="The first rows.")
+    columns: dict[str, Column] = Field(
+        default={}, description="By field: depth, length, distance, wall, clock, ..."
+    )
     rows: int = 0
     corrosion_rows: int | None = None
     weld_rows: int | None = None
     facts: dict[str, str] = Field(
-        {},
+        default={},
         description="What it says of date, tolerance, name, diameter, wall, grade and pressure: to confirm.",
     )
     notes: list[str] = []
-    problem: str | None = Field(None, description="Why it cannot be read as it is.")
+    problem: str | None = Field(default=None, description="Why it cannot be read as it is.")
     verdict: str = Field(description="The counts or the problem, for somebody who sees no project file.")
 
 
@@ -55,7 +57,7 @@ def survey_run(folder: ProjectFolder, run: RunKeys, progress: Progress) -> Sheet
 
 
 def survey_folder(folder: ProjectFolder, progress: Progress) -> list[Sheet]:
-    """The project's runs in their order, then every other sheet."""
+    """The project's runs in their order, then other listings, then every other sheet."""
     sheets, taken = [], set()
     runs = written_settings(folder.text()).get("run")
     for run in (one for one in runs if isinstance(one, dict)) if isinstance(runs, list) else ():
@@ -67,7 +69,8 @@ def survey_folder(folder: ProjectFolder, progress: Progress) -> list[Sheet]:
         except InputError as error:
             sheet = _unread(name, error)
         sheets.append(sheet.model_copy(update={"run": run, "sheet": written}))
-    return [*sheets, *_other_sheets(folder, taken, {sheet.file for sheet in sheets})]
+    others = _other_sheets(folder, taken, {sheet.file for sheet in sheets})
+    return [*sheets, *sorted(others, key=lambda sheet: not sheet.is_listing)]
 
 
 def _other_sheets(folder: ProjectFolder, taken: set[Any], in_use: set[str]) -> Iterator[Sheet]:

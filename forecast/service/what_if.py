@@ -66,5 +66,6 @@ def base_case(result: Result) -> Case:
 
 
 def _case(outcome: Outcome) -> Case:
-    governing, notes = outcome.governed_by, [note.text for note in outcome.notes]
-    return Case(**vars(outcome) | {"notes": notes}, reason=governing.sentence, defect_id=governing.defect_id)
+    governing = outcome.governed_by
+    why = {"reason": governing.sentence, "defect_id": governing.defect_id}
+    return Case.model_validate(vars(outcome) | why | {"notes": [note.text for note in outcome.notes]})

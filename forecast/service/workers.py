@@ -45,15 +45,16 @@ def run_apart(work: Callable[[Progress], T], stop: threading.Event, progress: Pr
 def _await_answer(reader: Connection, stop: threading.Event, progress: Progress) -> Any:
     while not stop.is_set():
         try:
-            kind, content = reader.recv() if reader.poll(_POLL_S) else (None, None)
+            if not reader.poll(_POLL_S):
+                continue
+            kind, content = reader.recv()
         except (EOFError, OSError):
             break
         if kind == "answer":
             return content
         if kind == "error":
             raise content
-        if kind == "step":
-            progress(content)
+        progress(content)
     raise Interrupted("The work was interrupted. If that happens again, check the machine's free memory.")
 
 

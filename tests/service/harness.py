@@ -14,7 +14,8 @@ import numpy as np
 from fastapi.testclient import TestClient
 
 from forecast.service.app import create_app
-from tests.builders import listing_text, project_text
+from forecast.service.workspace import Workspace
+from tests.builders import listing_text, project_text, write_project
 
 PATIENCE_S = 600
 LISTING = listing_text((70, 400), (35, 150), (30, 140), (20, 50), (10, 20))
@@ -48,6 +49,18 @@ def started(folder, *options):
                 process.wait(20)
             with suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGKILL)  # the group that this test began
+
+
+def stalled_job(folder):
+    """Job 1, accepted but not begun. Its listing is a pipe, so it runs until it is stopped. Returns that."""
+    write_project(folder / "north", LISTING, growth=GROWTH)
+    workspace = Workspace(folder, workers=0)
+    job = workspace.queue.submit(workspace.projects.get("north"))
+    workspace.close()
+    listing = workspace.state / "inputs" / job.key / "north" / "listing.csv"
+    listing.unlink()
+    os.mkfifo(listing)
+    return listing
 
 
 def eventually(check):

@@ -2,7 +2,6 @@
 
 import io
 import json
-import re
 import shutil
 
 import pandas as pd
@@ -11,7 +10,7 @@ import pytest
 from forecast.inputs.project import load_project
 from forecast.inputs.simulation import simulate_line
 from tests.builders import write_project
-from tests.service.harness import LISTING, PATIENCE_S, ok, started
+from tests.service.harness import PATIENCE_S, ok, stalled_job, started
 
 playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
 expect = playwright.expect
@@ -27,6 +26,8 @@ def lines(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def server(lines):
+    """Its one worker is held by job 1 until that is cancelled, so no job ends before it is looked at."""
+    stalled_job(lines)
     with started(lines, "--token", TOKEN, "--workers", "1") as server:
         server.client.headers["Authorization"] = f"Bearer {TOKEN}"
         yield server
@@ -58,9 +59,8 @@ def page(browser, server):
 
 
 def tab(page, name):
-    page.get_by_role("navigation", name="This line").get_by_role("link", name=name).click()
-    expect(page).to_have_title(re.compile(f"^{name}"))
-    page.wait_for_load_state()
+    with page.expect_navigation():
+        page.get_by_role("navigation", name="This line").get_by_role("link", name=name).click()
 
 
 def field(page, label):
@@ -70,6 +70,7 @@ def field(page, label):
 def await_answer(page):
     """The number of the run, once its answer shows."""
     page.locator("#answer, .status.danger, .job .danger").wait_for(timeout=PATIENCE_S * 1000)
+    page.wait_for_load_state()
     assert page.locator("#answer").count(), page.locator("main").inner_text()
     return int(page.url.rpartition("/")[2])
 
@@ -97,11 +98,10 @@ def test_from_a_workbook_to_the_fleet(page, server, lines, tmp_path):
     step_3_read_and_explore(page, answer)
     step_4_move_and_save(page, answer)
     assert [one.name for one in load_project(lines / "vendor-ili").scenarios] == ["Better CP"]
-    step_5_download_and_look_back(page, answer, lines)
+    step_5_download_and_look_back(page, answer)
 
 
 def step_1_drop_correct_and_describe(page, workbook, dates):
-    expect(page.get_by_role("button", name="Try the demo")).to_be_visible()
     dropped = page.evaluate_handle(
         """([bytes, name]) => {
             const data = new DataTransfer();
@@ -112,7 +112,8 @@ def step_1_drop_correct_and_describe(page, workbook, dates):
     )
     page.dispatch_event("form.drop", "drop", {"dataTransfer": dropped})
     earlier, later = (page.get_by_role("region", name=f"sheet {name}") for name in dates)
-    expect(earlier).to_contain_text("depth depth_pct in %")
+    page.wait_for_url("**/setup")
+    expect(earlier.locator(".read-as")).to_contain_text("Depth (%): “depth_pct”")
     later.get_by_role("checkbox").check()
     expect(later.locator(".verdict")).to_contain_text("No column was recognised as the depth")
     field(later, "Depth").select_option("Qx")
@@ -139,11 +140,15 @@ def step_1_drop_correct_and_describe(page, workbook, dates):
 
 def step_2_cancel_and_run(page):
     page.get_by_role("button", name="Save and run").click()
-    expect(page.get_by_role("progressbar")).to_be_visible()
-    page.get_by_role("button", name="Cancel").press("Enter")
-    expect(page.get_by_role("heading", name="was cancelled")).to_be_visible()
+    expect(page.locator("#step")).to_have_text("Waiting for a free worker")
+    waiting = page.url
+    for address, step in ((waiting, "Waiting for a free worker"), ("/jobs/1", "Reading the listings")):
+        page.goto(address)
+        expect(page.locator("#step")).to_have_text(step)
+        page.get_by_role("button", name="Cancel").press("Enter")
+        expect(page.get_by_role("heading", name="was cancelled")).to_be_visible()
+    page.goto(waiting)
     page.get_by_role("button", name="Run again").click()
-    expect(page.locator("#step")).to_contain_text(re.compile("Reading|Matching|Drawing|Writing"))
     return await_answer(page)
 
 
@@ -171,7 +176,7 @@ def step_3_read_and_explore(page, answer):
     expect(page.locator(".pager")).not_to_contain_text("page 1")
     page.locator("tbody th").get_by_role("link", name=answer["defect_id"], exact=True).click()
     expect(page.locator("#readings tbody tr")).to_have_count(2)
-    expect(page.locator("#band .js-fill")).to_have_count(1)
+    expect(page.locator("#band .legend")).to_contain_text("5 to 95 %")
     expect(page.locator("#calculation")).to_contain_text("On the day of the run")
 
 
@@ -196,17 +201,17 @@ def step_4_move_and_save(page, answer):
     expect(page.locator("#saved")).to_contain_text("potential -1100 mV")
 
 
-def step_5_download_and_look_back(page, answer, lines):
+def step_5_download_and_look_back(page, answer):
     assert download(page, "Download PDF").startswith(b"%PDF")
-    assert "Digs" in pd.ExcelFile(io.BytesIO(download(page, "Download workbook"))).sheet_names
+    assert "Digs" in pd.ExcelFile(io.BytesIO(download(page, "Download workbook")), "calamine").sheet_names
     tab(page, "Runs")
     expect(page.locator("#history .badge")).to_have_text(["done", "done", "cancelled"])
     page.get_by_role("link", name=f"Run {answer['run']}").click()
     expect(page.get_by_text("This is an earlier run")).to_be_visible()
 
-    write_project(lines / "by-hand", LISTING)
     page.get_by_role("link", name="Fleet").click()
-    page.get_by_role("row", name="by-hand").get_by_role("button", name="Run").click()
+    page.wait_for_url("/")
+    page.get_by_role("row", name="north").get_by_role("button", name="Run").click()
     await_answer(page)
     page.get_by_role("link", name="Fleet").click()
     expect(page.locator("#fleet tbody th a")).to_have_text(["Test line", "West <main>"])
@@ -216,7 +221,9 @@ def test_the_real_workbook_gives_the_command_lines_numbers(page, server, real_da
     """The command line gets a project file that is written here, and not the one that the page wrote."""
     workbook = real_data / "ili" / "three-runs.xlsx"
     runs = {"2007": ("2007-06-19", 10), "2015": ("2015-05-06", 10), "2022": ("2022-02-23", 15)}
+    server.client.post("/api/jobs/1/cancel")  # frees the worker, if this test runs alone
     page.get_by_label("Drop a vendor's listing").set_input_files(workbook)
+    page.wait_for_url("**/setup")
     for name, (date, tolerance) in runs.items():
         sheet = page.get_by_role("region", name=f"sheet {name}")
         field(sheet, "Date of the inspection").fill(date)

@@ -1,7 +1,6 @@
 """The queue, with real worker processes; and the real command, killed and started again."""
 
 import datetime as dt
-import os
 import signal
 import sys
 import threading
@@ -17,21 +16,20 @@ from forecast.service.timetable import submit_due
 from forecast.service.workers import Interrupted, run_apart
 from forecast.service.workspace import Workspace
 from tests.builders import make_project, write_project
-from tests.service.harness import GROWTH, LISTING, ended, eventually, job_when, ok, serving, start, started
+from tests.service.harness import (
+    GROWTH,
+    LISTING,
+    ended,
+    eventually,
+    job_when,
+    ok,
+    serving,
+    stalled_job,
+    start,
+    started,
+)
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="they use named pipes and /proc")
-
-
-def stalled_job(folder):
-    """Job 1, accepted but not begun. Its listing is a pipe, so it runs until it is stopped. Returns that."""
-    write_project(folder / "north", LISTING, growth=GROWTH)
-    workspace = Workspace(folder, workers=0)
-    job = workspace.queue.submit(workspace.projects.get("north"))
-    workspace.close()
-    listing = workspace.state / "inputs" / job.key / "north" / "listing.csv"
-    listing.unlink()
-    os.mkfifo(listing)
-    return listing
 
 
 def release(listing):

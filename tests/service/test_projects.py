@@ -162,7 +162,7 @@ def test_only_the_sheets_that_are_listings_are_offered_as_such(client):
         pd.read_csv(io.StringIO(LISTING)).to_excel(sheets, sheet_name="Features", index=False)
     ok(upload(client, {"ili.xlsx": workbook.getvalue()}))
     found = ok(client.get("/api/projects/ili/sheets"))
-    assert [(one["sheet"], one["is_listing"]) for one in found] == [("Cover", False), ("Features", True)]
+    assert [(one["sheet"], one["is_listing"]) for one in found] == [("Features", True), ("Cover", False)]
 
 
 def test_a_projects_own_folder_can_be_served(tmp_path):

@@ -13,8 +13,8 @@ from forecast.service.workspace import Workspace
 
 class Problem(BaseModel):
     detail: str = Field(description="The message that the command line gives.")
-    key: str | None = Field(None, description="The setting at fault.", examples=["[line] pressure"])
-    advice: str | None = Field(None, description="`detail` without the place.")
+    key: str | None = Field(default=None, description="The setting at fault.", examples=["[line] pressure"])
+    advice: str | None = Field(default=None, description="`detail` without the place.")
 
 
 REFUSALS: dict[int | str, dict[str, Any]] = {

@@ -42,8 +42,8 @@ def setup_page(request: Request, folder: Folder, space: Space) -> Response:
         form = SetupForm.of(text, space.apart(partial(recognition.survey_folder, folder)))
     except InputError:
         return RedirectResponse(f"/projects/{quote(folder.name)}/text", 303)
-    values = {"form": form, "revision": editing.revision_of(text), "suffixes": UPLOAD_SUFFIXES}
-    return render(request, "setup.html", state=project_state(space, folder), **values)
+    state, revision = project_state(space, folder), editing.revision_of(text)
+    return render(request, "setup.html", state=state, form=form, revision=revision, suffixes=UPLOAD_SUFFIXES)
 
 
 @router.get("/projects/{project}/text")

@@ -70,11 +70,10 @@ def what_if_page(request: Request, run: Run, space: Space) -> Response:
             case = what_if.compare(result, scenario).scenario
     except ForecastError as error:
         problem = str(error)
-    values = {"base": what_if.base_case(result), "case": case, "scenario": scenario, "problem": problem}
+    values: dict[str, Any] = {"base": what_if.base_case(result), "case": case, "scenario": scenario}
     values |= {"project": result.project, "most_digs": len(result.digs), "coatings": COATINGS}
-    return _page(
-        request, space, run, "what_if.html", 422 if problem else 200, **values, saved=_saved(space, run)
-    )
+    values |= {"problem": problem, "saved": _saved(space, run)}
+    return _page(request, space, run, "what_if.html", 422 if problem else 200, **values)
 
 
 def _page(

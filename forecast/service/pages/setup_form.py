@@ -59,6 +59,8 @@ _UNITS = {
 }
 # These are the likeliest way to a wrong date, so the user types them even where a listing has them.
 _TO_TYPE = ("pressure", "tolerance")
+# Where a column varies, the survey gives its least favourable value.
+_WORST = {"tolerance": "widest", "wall": "thinnest", "grade": "lowest", "date": "date"}
 MAIN_FIELDS = ("id", "type", "distance", "depth", "length", "width", "clock", "wall", "surface")
 
 
@@ -84,7 +86,7 @@ class Entries:
         return number, unit or _split(self.found.get(key, ""))[1] or _UNITS[key][self.in_inches]
 
     def hint(self, key: str, otherwise: str = "") -> str:
-        said = f"The listing says {self.found[key]}." if key in self.found else ""
+        said = f"The listing's {_WORST.get(key, 'value')} is {self.found[key]}." if key in self.found else ""
         return f"{otherwise} {said}".strip()
 
     def units(self, key: str) -> dict[str, str]:

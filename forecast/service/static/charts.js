@@ -2,13 +2,18 @@
 import { call, oneAtATime } from "./api.js";
 
 const [BLUE, RED, INK, RULE] = ["#0072b2", "#d55e00", "#1c2733", "#e6e9ed"];
+const MARKERS = [
+  ["Acceptable", { color: BLUE, opacity: 0.6 }],
+  ["Unacceptable", { color: RED, symbol: "diamond", size: 10 }],
+  ["Unacceptable with its neighbours", { color: RED, symbol: "diamond-open", size: 9, line: { width: 1.5 } }],
+];
 const Z95 = 1.645;
 const percent = (shares) => shares.map((share) => (share === null ? null : 100 * share));
 const figure = (value, digits = 4) => value.toLocaleString("en", { maximumSignificantDigits: digits });
 // Plotly reads tags in hover text.
 const asText = (text) => text.replace(/[&<>]/g, (sign) => `&#${sign.charCodeAt(0)};`);
 
-function draw(place, traces, xaxis) {
+function draw(place, traces, xaxis, shapes = []) {
   const axis = { gridcolor: RULE, zeroline: false, linecolor: INK, automargin: true };
   const layout = {
     font: { family: getComputedStyle(place).fontFamily, size: 13, color: INK },
@@ -16,6 +21,7 @@ function draw(place, traces, xaxis) {
     legend: { orientation: "h", y: 1.01, yanchor: "bottom" },
     hovermode: "closest",
     uirevision: "kept",
+    shapes,
     xaxis: { ...axis, ...xaxis },
     yaxis: { ...axis, title: { text: "Depth (% of wall)" }, range: [0, 102] },
   };
@@ -23,11 +29,12 @@ function draw(place, traces, xaxis) {
 }
 
 function acceptanceTraces(chart, { length, pressure }) {
-  const points = (crossed, name, marker) => {
-    const of = (values) => values.filter((_, i) => chart.crossed[i] === crossed);
+  const kinds = chart.crossed.map((crossed, i) => (crossed ? 1 + chart.combined[i] : 0));
+  const points = ([name, marker], kind) => {
+    const of = (values) => values.filter((_, i) => kinds[i] === kind);
     return {
       name, mode: "markers", showlegend: true,
-      marker: { size: chart.ids.length > 200 ? 6 : 9, opacity: 0.75, ...marker },
+      marker: { size: chart.ids.length > 200 ? 6 : 9, ...marker },
       x: of(chart.length_mm).map((mm) => mm / length[1]), y: percent(of(chart.depth_frac)),
       customdata: of(chart.ids), text: of(chart.ids).map(asText),
       hovertemplate: `Defect %{text}<br>%{y:.0f} % deep, %{x:.3~r} ${length[0]} long<extra></extra>`,
@@ -38,7 +45,7 @@ function acceptanceTraces(chart, { length, pressure }) {
     mode: "lines", hoverinfo: "skip", line: { color: INK, width: i ? 1 : 2, dash: ["solid", "dash", "dot"][i] },
     x: chart.line_length_mm.map((mm) => mm / length[1]), y: percent(line.depth_frac),
   }));
-  return [points(false, "Acceptable", { color: BLUE }), points(true, "Unacceptable", { color: RED, symbol: "diamond" }), ...lines];
+  return [...MARKERS.map(points), ...lines];
 }
 
 function verdictOf({ date, ids, pipe, unacceptable }) {
@@ -69,20 +76,24 @@ function startAcceptance(place) {
 }
 
 function drawBand(place) {
-  const { history, forecast } = JSON.parse(place.dataset.detail);
+  const { defect, history, forecast } = JSON.parse(place.dataset.detail);
   const readings = history.filter((one) => one.id !== null);
   const series = (rows, name, style) => ({
     x: rows.map((one) => one.date), y: percent(rows.map((one) => one[name])), mode: "lines",
     hovertemplate: "%{x|%Y-%m-%d}: %{y:.0f} %<extra></extra>", ...style,
   });
   const bars = { array: percent(readings.map((one) => Z95 * one.depth_std)), color: INK, thickness: 1 };
+  const crossing = {
+    type: "line", x0: defect.crossing_date, x1: defect.crossing_date, yref: "paper", y0: 0, y1: 1,
+    line: { color: RED, width: 1 }, name: `Unacceptable from ${defect.crossing_date}`, showlegend: true,
+  };
   draw(place, [
     series(forecast, "p05_frac", { line: { width: 0 }, showlegend: false }),
     series(forecast, "p95_frac", { name: "5 to 95 %", line: { width: 0 }, fill: "tonexty", fillcolor: `${BLUE}26` }),
     series(forecast, "mean_frac", { name: "Forecast", line: { color: BLUE } }),
     series(forecast, "acceptable_frac", { name: "Deepest acceptable, by itself", line: { color: RED, dash: "dash" } }),
     series(readings, "depth_frac", { name: "Readings", mode: "markers", marker: { color: INK, size: 9 }, error_y: bars }),
-  ], { type: "date" });
+  ], { type: "date" }, defect.crossing_date ? [crossing] : []);
 }
 
 document.querySelectorAll("#acceptance").forEach(startAcceptance);

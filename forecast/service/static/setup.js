@@ -49,6 +49,10 @@ sheets.forEach((sheet, number) => {
   });
 });
 
+/** A project usually writes 80 % as 0.8, and saving must not reword what was left alone. */
+const asShare = (text) => (/^\d\d? %$/.test(text) ? parseInt(text) / 100 : text);
+
 form.addEventListener("sending", ({ detail: settings }) => {
-  settings.run = (settings.run ?? []).map((run, number) => ({ ...run, columns: corrections[number] })).filter(Boolean);
+  const whole = (run, number) => ({ ...run, confidence: asShare(run.confidence), columns: corrections[number] });
+  settings.run = (settings.run ?? []).map(whole).filter(Boolean);
 });
