@@ -2,6 +2,7 @@
 
 import datetime as dt
 import hashlib
+import re
 from collections.abc import Mapping, MutableMapping
 from typing import Any
 
@@ -113,9 +114,10 @@ def with_settings(text: str, settings: Settings) -> str:
         _merged(document, {"line": changes.pop("line")} if "line" in changes else {})
         if runs:
             _set_runs(_tables(document, "run"), runs)
-        return tomlkit.dumps(_merged(document, changes))
+        changed = tomlkit.dumps(_merged(document, changes))
     except (TOMLKitError, TypeError, ValueError) as error:
         raise InputError(f"a project file cannot hold this value ({error})") from None
+    return changed if text else re.sub(r"\n+\[", "\n\n[", changed)  # one blank line before each section
 
 
 def with_scenario(text: str, scenario: Mapping[str, Any]) -> str:

@@ -168,7 +168,7 @@ def test_only_the_sheets_that_are_listings_are_offered_as_such(client):
 def test_a_projects_own_folder_can_be_served(tmp_path):
     write_project(tmp_path / "north", LISTING, growth=GROWTH)
     with serving(tmp_path / "north") as client:
-        assert ok(client.get(f"/api/runs/{run(client, 'north')}"))["defects"] == 5
+        assert ok(client.get("/api/projects/north/sheets"))[0]["corrosion_rows"] == 5
         assert client.delete("/api/projects/north").status_code == 409
 
 
