@@ -169,11 +169,14 @@ def _forecasts(
     )
     depth_mm, years = targets.depth_mm[latest], run.years - np.array(targets.years)[latest[1]]
 
+    growing = ~everyone.frozen[place, -1]  # no method lets a sleeved defect grow
+    years = years * growing
+
     def grown(rate: Floats | float, rate_std: Floats | float) -> NormalForecast:
         variance = targets.std_mm[latest] ** 2 + run.std_mm**2 + (rate_std * years) ** 2
         return NormalForecast(np.clip(depth_mm + rate * years, 0, wall_mm), np.sqrt(variance))
 
-    rate = Moments(rates.mean, rates.std**2)
+    rate = Moments(rates.mean * growing, rates.std**2 * growing)
     return {
         "bayesian": next_reading(targets, wall_mm, rate, update.population.draws, run),
         "measured_plus_bayesian": grown(rates.mean, rates.std),

@@ -66,7 +66,7 @@ def main() -> None:
         "defaults. Match counts stand beside chance in [matching.md](matching.md).",
         "These are not blind tests. A first version forecast both lines too deep (RMSE 21.6 and 5.6 % of "
         "the wall). The trends with depth, the ceiling on hidden growth, and the forecast's treatment of "
-        "rounding and of a change in bias came after that. No constant was fitted to these scores.",
+        "sleeves, rounding and a change in bias came after that. No constant was fitted to these scores.",
         *(text for name, result in results.items() for text in (f"## {name}", _scores(result))),
     )
 

@@ -49,6 +49,12 @@ def test_hidden_growth_cannot_exceed_the_depth_that_is_there():
     assert raw_mm < whole.ceiling[0] * np.hypot(0.75, 0.75) < depth_mm[:, 1].mean()
 
 
+def test_changes_that_are_all_alike_do_not_pass_for_bias():
+    cells, whole = growth_cells(made_up_readings(np.linspace(1, 4, 50)[:, None] + np.array([0, 1.0])))
+    assert (cells.variance > 1).all()
+    assert whole.covariance_precision == 0
+
+
 def test_the_sampler_sees_no_more_cells_for_more_defects():
     few, many = (next(growth_cells(made_up_readings(cut_off_pairs(n, 0.6)))) for n in (3000, 100_000))
     assert len(many.count) <= len(few.count) + 2
@@ -83,6 +89,14 @@ def test_one_fast_pit_is_flagged_and_keeps_most_of_its_rate():
     assert rates.fast.tolist() == [True] + [False] * 15
     assert rates.mean[0] > 0.6 * 6.5 / 7
     assert rates.mean[1] < 0.15
+
+
+def test_sleeved_defects_do_not_slow_their_neighbour():
+    readings = made_up_readings([[3.0, 3.0]] * 20, joint=[0] * 20)
+    sleeved = np.ones((20, 2), dtype=bool)
+    sleeved[0] = False
+    beside = posterior_rates(replace(readings, repaired=sleeved), stand_in_draws())
+    assert beside.mean[0] == pytest.approx(posterior_rates(readings.take(slice(1)), stand_in_draws()).mean[0])
 
 
 def test_a_doubtful_link_counts_for_less():

@@ -76,7 +76,7 @@ def test_it_recovers_the_rates_and_the_hot_spot():
 
 def test_a_shallow_tool_does_not_pass_for_no_growth():
     scored = score(simulate_line(seed=1, tools=SHALLOW))
-    assert scored.fit.facts["populations"]["external"]["mean_rate_mm_per_yr"]["p95"] > scored.truth.mean()
+    assert np.mean(scored.rate + 2 * np.sqrt(scored.fit.growth.rate().variance)) > scored.truth.mean()
     assert scored.rate.mean() > 0.4 * scored.truth.mean()
 
 

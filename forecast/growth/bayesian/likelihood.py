@@ -56,7 +56,8 @@ def own_evidence(readings: Readings, draws: Draws, population: int, step: float)
     usual = draws.rate_mm_per_yr[:, population].mean() * readings.relative_rate
     bias, scatter = draws.bias.mean(axis=0), np.sqrt(np.square(draws.scatter).mean(axis=0))
     score, precision = np.zeros(len(readings)), np.zeros(len(readings))
-    for _, _, pairs in all_differences(readings):
+    for _, later, pairs in all_differences(readings):
+        pairs = pairs.take(~readings.repaired[pairs.row, later])  # a sleeve must not slow its neighbours
         variance, offset = pairs.design**2 @ scatter**2, pairs.design @ bias
         change = np.maximum(pairs.change, offset - _MOST_SHRINKAGE_STDS * np.sqrt(variance))
         limits = np.minimum(pairs.low, change), np.maximum(pairs.high, change)

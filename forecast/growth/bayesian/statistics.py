@@ -17,6 +17,7 @@ _BINS = 12
 _OUTLIER_STDS = 4
 _LEAST_STD = 0.25  # of the stated one: readings that agree better were copied or made up
 _LEAST_GROWTH_SPREAD = 0.1  # nor do all pits grow exactly alike
+_USUAL_GROWTH_SPREAD = 0.5
 # Beyond these counts the model's own error outweighs the error of sampling.
 _MOST_PAIRS = 1500
 _MOST_ANCHORS = 200
@@ -101,11 +102,10 @@ def binned(pairs: Differences, population: int, most: float) -> Cells:
     mean, design = average(pairs.change), np.column_stack([average(column) for column in pairs.design.T])
     level = np.maximum(average(pairs.level), 0.1)
     usual_level = np.average(level, weights=count)
-    least_std = max(_LEAST_STD, _LEAST_GROWTH_SPREAD * np.mean(pairs.change))
-    return Cells(
+    cells = Cells(
         count=count,
         mean=mean,
-        variance=average((pairs.change - mean[cell]) ** 2) + max(least_std**2 - np.var(pairs.change), 0),
+        variance=average((pairs.change - mean[cell]) ** 2),
         low=average(pairs.low),
         high=average(pairs.high),
         exposure=np.outer(average(pairs.exposure), np.eye(len(POPULATIONS))[population]),
@@ -118,6 +118,16 @@ def binned(pairs: Differences, population: int, most: float) -> Cells:
         ceiling=0 * count,
         ceiling_precision=0 * count,
     )
+    if not _too_alike(pairs):
+        return cells
+    variance = 1 + np.square(_USUAL_GROWTH_SPREAD * mean)
+    reach = 2 * _OUTLIER_STDS * np.sqrt(variance)
+    return replace(cells, variance=variance, low=mean - reach, high=mean + reach)
+
+
+def _too_alike(pairs: Differences) -> bool:
+    """Such changes would pass for pure bias. They give their mean, and the usual scatter is assumed."""
+    return bool(np.std(pairs.change) < max(_LEAST_STD, _LEAST_GROWTH_SPREAD * np.mean(pairs.change)))
 
 
 def _rank_bin(values: Floats, bins: int) -> Ints:
@@ -148,7 +158,7 @@ def _neighbour_cell(pairs: Differences, cells: Cells, joint: Ints) -> Cells:
         exposure=np.average(cells.exposure, axis=0, weights=cells.count)[None],
         design=np.average(cells.design, axis=0, weights=cells.count)[None],
         covariance=np.array([covariance]),
-        covariance_precision=np.array([pairs.share.mean() / error2]),
+        covariance_precision=np.array([0 if _too_alike(pairs) else pairs.share.mean() / error2]),
     )
 
 

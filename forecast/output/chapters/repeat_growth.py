@@ -113,7 +113,7 @@ def _hot_spots(facts: Mapping[str, Any], show: Show) -> Block:
     return Table(
         header,
         rows,
-        f"The fastest {len(rows)} of {facts['hot_spot_count']:,}. Each is a joint that {meaning}.",
+        f"Shown: {len(rows)} of {facts['hot_spot_count']:,}. Each is a joint that {meaning}.",
     )
 
 
