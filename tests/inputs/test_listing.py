@@ -95,6 +95,9 @@ def test_title_two_header_rows_units_column_numbers_and_totals(read):
         ("Dent with metal loss", "corroded dent"),
         ("Start heat shrink sleeve", "recoat"),
         ("REPA CSLB", "wrap"),
+        ("Stress corrosion cracking", "crack"),
+        ("Concrete sleeve start", "component"),
+        ("MillAnomaly", "mill"),
         ("Hospital road", "unknown"),
     ],
 )
@@ -111,6 +114,8 @@ def test_types(text, kind):
         ("Remaining wall [%]", "74.6"),
         ("Depth", "25.4%"),
         ("depth_frac", "0.254"),
+        ("d/t", "0.254"),
+        ("Depth (% wall thickness)", "25.4"),
         ("Depth (%),Depth (mm)", "0.254,2.54"),
         ("Depth (%),Depth (mm)", ",2.54"),
         ("Depth (%),Depth (mm)", "10,2.54"),
@@ -125,8 +130,11 @@ def test_depths(read, header, cells):
 
 def test_fractions_in_a_percent_column_never_pass_in_silence(read):
     lines = "distance_m,length_mm,Depth (%)", "1,20,0.10", "2,20,0.45"
-    with pytest.raises(InputError, match=r'columns = \{ depth = \{ name = "Depth \(%\)", unit = "fraction"'):
-        read(*lines)
+    guessed = read(*lines, "3,20,<10")
+    assert guessed.defects["depth_frac"].tolist() == [0.1, 0.45, 0.1]
+    assert 'columns = { depth = { name = "Depth (%)", unit = "fraction"' in warnings(guessed)
+    with pytest.raises(InputError, match="100 % or 1 %"):
+        read(*lines, "3,20,1")
     for unit, depth in (("fraction", 0.45), ("%", 0.0045)):
         listing = read(*lines, columns={"depth": {"name": "Depth (%)", "unit": unit}})
         assert listing.defects["depth_frac"][1] == pytest.approx(depth)
@@ -157,6 +165,7 @@ def test_excel_percent_format_and_times(tmp_path):
         ("Orientation", ("45", "292.5")),
         ("Clock [deg]", ("45", "-67.5")),
         ("Clock [hh:mm]", ("1.30", "9.45")),
+        ("clock", ("0130", "945")),
         ("Clock [hhmm]", ("130", "945")),
     ],
 )
@@ -205,6 +214,69 @@ def test_distances_from_joints_alone(read):
     assert listing.defects["distance_m"].tolist() == [12, 1, 36]
     assert listing.welds["distance_m"].tolist() == [0, 10, 33]
     assert "median length" in warnings(listing)
+
+
+@pytest.mark.parametrize(("offset_m", "joint_m"), [(3, 12.2), (17.5, 18)])
+def test_joints_without_lengths_get_a_nominal_one(read, offset_m, joint_m):
+    listing = read("joint,weld_offset_m,depth_pct,length_mm", f"10,{offset_m},20,20", "30,1,20,20")
+    assert listing.defects["distance_m"].tolist() == [offset_m, 2 * joint_m + 1]
+    assert f"nominal length of {joint_m} m" in warnings(listing)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Absolute Odometer (m);Reported peak depth (%);Axial extent (mm);Nom. Thk. (mm)",
+        "OdometerM;PeakDepthPct;DefectLengthMm;PipeWallMm",
+        "Posición (m);% Pérdida;Long. (mm);Espesor nominal de pared [mm]",
+        "Дист., м;Глубина дефекта, % от толщины стенки;Дл., мм;Толщ. стенки, мм",
+    ],
+)
+def test_headers_with_qualifiers(read, header):
+    defects = read(header, "5;25;40;8").defects
+    assert defects[["distance_m", "depth_frac", "length_mm", "wall_mm"]].to_numpy().tolist() == [
+        [5, 0.25, 40, 8]
+    ]
+
+
+@pytest.mark.parametrize(
+    "decoy",
+    ["Depth (m)", "Length (m)", "ID (mm)", "D (mm)", "D/t", "T (°C)", "Position (m)", "Predicted depth (mm)",
+     "Coating thk (mm)", "Circumferential position (mm)"],
+)  # fmt: skip
+def test_a_decoy_changes_nothing_and_is_named(read, decoy):
+    listing = read(f"{decoy},Distance (m),Depth (%),Length (mm)", "7,5,25,40")
+    pd.testing.assert_frame_equal(listing.defects, read(PLAIN, "5,25,40").defects)
+    assert f"not read: {decoy}." in listing.notes[-1].text
+
+
+def test_an_empty_or_coarse_column_does_not_hide_a_loosely_named_one(read):
+    defects = read("distance_m,Length (m),l [mm],Remaining t [mm],d [%]", "5,12,40,,25").defects
+    assert defects[["length_mm", "depth_frac"]].to_numpy().tolist() == [[40, 0.25]]
+
+
+@pytest.mark.parametrize(("header", "before"), [("Call", ""), ("Type,Description", "Anomaly,")])
+def test_the_type_column_is_known_by_its_words(read, header, before):
+    listing = read(f"{header},{PLAIN}", f"{before}dent,1,3,90", f"{before}metal loss,2,20,30")
+    assert listing.defects["row"].tolist() == [3]
+    assert "judging by its words" in listing.notes[0].text
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"), [("Surface", ("Non-internal", "Internal")), ("External", ("Yes", "No"))]
+)
+def test_surfaces(read, header, cells):
+    listing = read(f"{PLAIN},{header}", *(f"1,20,20,{cell}" for cell in cells))
+    assert listing.defects["surface"].tolist() == ["external", "internal"]
+
+
+def test_a_wall_of_zero_is_not_known(read):
+    assert read(f"{TYPED},wall_mm", "weld,0,0,0,8", "pit,1,20,20,0").defects["wall_mm"].tolist() == [8]
+
+
+def test_bracketed_column_numbers_and_summary_rows_are_no_defects(read):
+    listing = read(f"id,{PLAIN}", "(1),(2),(3),(4)", "A,1,20,20", "Avg.,1,20,20", "Среднее,1,20,20")
+    assert listing.defects["id"].tolist() == ["A"]
 
 
 def test_only_a_whole_sleeve_or_wrap_repairs(read):
@@ -280,9 +352,10 @@ def test_every_row_is_accounted_for(read, rows):
         ((PLAIN, "1,20,0"), "has no length"),
         ((PLAIN, ",20,2"), "has no distance"),
         ((f"{PLAIN},wall_mm", "1,20,2,400"), "thicker than the pipe's radius"),
+        ((f"{PLAIN},Wall (in)", "1,20,2,9.5"), "thicker than 100 mm"),
         ((f"{PLAIN},wall_mm", "1,20,2,0.344"), "thinner than 1 mm"),
         ((f"{PLAIN},SMYS [MPa]", "1,20,2,65000"), "SMYS"),
-        ((f"{PLAIN},Length [m]", "1,20,2,12"), "could be the length"),
+        ((f"{PLAIN},Length [in]", "1,20,2,12"), "could be the length"),
         ((f"{PLAIN},depth_pct", "1,20,2,30"), "could be the depth"),
         ((f"{PLAIN},clock", "1,20,2,6.30"), "6.3 hours or 6:30"),
     ],

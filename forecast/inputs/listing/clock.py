@@ -11,6 +11,7 @@ from forecast.inputs.tables import Table
 _TIME = re.compile(
     r"(?i)(?:\d{4}-\d\d-\d\d[T ])?'?(\d\d?)\s*[:h点时ч-]\s*([0-5]\d)(?::([0-5]\d)(?:\.\d+)?)?[\sa-z.'分]*"
 )
+_FOUR_DIGITS = re.compile(r"(0\d)([0-5]\d)()")
 _NUMBER = re.compile(r"(?i)(-?\d*[.,]?\d+)\s*(?:(°|º|deg)|(h|o.?clock|点))?")
 
 
@@ -20,7 +21,7 @@ def parse_clock(text: str) -> tuple[float, float]:
     >>> parse_clock("4:30"), parse_clock("4,5")
     ((135.0, nan), (nan, 4.5))
     """
-    if (time := _TIME.fullmatch(text)) and int(time[1]) <= 24:
+    if (time := _TIME.fullmatch(text) or _FOUR_DIGITS.fullmatch(text)) and int(time[1]) <= 24:
         return 30 * int(time[1]) + int(time[2]) / 2 + int(time[3] or 0) / 120, np.nan
     if number := _NUMBER.fullmatch(text):
         value = float(number[1].replace(",", "."))
@@ -77,7 +78,7 @@ def _form(table: Table, column: Column, numbers: Floats) -> str:
     could_be_minutes = (parts < 0.6).all() and np.allclose(100 * parts, (100 * parts).round())
     if numbers.max() <= 1 and parts.any():
         form, name = "day", "fractions of a day (0.25 is 6:00)"
-    elif unit == "h:mm" and could_be_minutes:
+    elif (unit == "h:mm" and could_be_minutes) or (numbers.max() > 360 and (numbers % 100 < 60).all()):
         form, name = "h:mm", "hours and minutes"
     elif numbers.max() > 13 and unit is None:
         form, name = "deg", "degrees"

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +18,9 @@ from forecast.inputs.listing.words import Vocabulary
 from forecast.inputs.sections.run import ColumnChoice
 from forecast.inputs.tables import Table, split_header
 from forecast.inputs.tables.names import plain_words
-from forecast.units import DISTANCE, FRACTION, Unit
+from forecast.units import DISTANCE, FRACTION, LENGTH, Unit
+
+_DEPTH_FIELDS = {"depth", "remaining_wall"}
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,11 @@ class Column:
     @property
     def is_share(self) -> bool:
         return self.unit in FRACTION.units
+
+    @property
+    def is_coarse(self) -> bool:
+        """A size in metres or feet, as of a joint or of the cover."""
+        return self.unit is not None and self.unit in LENGTH.units and self.unit.scale > 100
 
     @property
     def is_usable(self) -> bool:
@@ -68,20 +75,35 @@ def candidates(
             symbol = choice.unit or split_header(header.rstrip("*"))[1]
             found[field].append(Column(field, header, symbol and words.unit(symbol), True, bool(choice.unit)))
     taken = {columns[0].header for columns in found.values()}
-    settled = {*choices, *(("depth", "remaining_wall") if {"depth", "remaining_wall"} & set(found) else ())}
+    settled = {*choices, *_served(found)}
     for header in table.headers:
         if header not in taken and (known := words.header(header)) and known[0] not in settled:
             field, specific, symbol = known
             if symbol is None and field in ("depth", "tolerance") and _all_percent(table, header):
                 symbol = "%"
             found[field].append(Column(field, header, symbol, specific))
+    sound = (one for columns in found.values() for one in columns if one.is_usable and not one.is_coarse)
+    settled |= _served({one.field for one in sound if _is_filled(table, one.header)})
+    for header in table.headers:
+        loose = header not in taken and not words.header(header) and words.loose_header(header)
+        if loose and loose[0] not in settled:
+            found[loose[0]].append(Column(loose[0], header, loose[1], specific=False))
     return dict(found)
+
+
+def _served(fields: Collection[str]) -> set[str]:
+    """These fields, and those that would only say the same again."""
+    return {*fields, *(_DEPTH_FIELDS if _DEPTH_FIELDS.intersection(fields) else ())}
 
 
 def _chosen_header(table: Table, name: str) -> str:
     """The user may leave out the unit, where that leaves no doubt."""
     stems = [header for header in table.headers if split_header(header)[0] == plain_words(name)]
     return stems[0] if len(stems) == 1 else table.require(name)
+
+
+def _is_filled(table: Table, header: str) -> bool:
+    return bool(pc.not_equal(table.cells[header], "").true_count)
 
 
 def _all_percent(table: Table, header: str) -> bool:
@@ -108,6 +130,9 @@ class Columns:
 
     def header(self, field: str) -> str:
         return self._found[field][0].header
+
+    def adopt(self, field: str, header: str) -> None:
+        self._found[field] = [*self.all(field), Column(field, header, None)]
 
     def recognised(self) -> dict[str, RecognisedColumn]:
         return {field: self._found[field][0].recognised for field in FIELDS if field in self}
@@ -143,8 +168,10 @@ class Columns:
         return self.table.error(None, None, f"no column was recognised as the {field}", remedy)
 
     def _choose(self, field: str, columns: list[Column]) -> list[Column]:
-        filled = [one for one in columns if pc.any(pc.not_equal(self.table.cells[one.header], "")).as_py()]
+        filled = [one for one in columns if _is_filled(self.table, one.header)]
         usable = [column for column in filled or columns if column.is_usable]
+        if not all(column.is_coarse for column in usable):
+            usable = [column for column in usable if not column.is_coarse]
         best = [column for column in filled if column.specific] or filled
         if best and not any(column.is_usable for column in best):
             self._doubt(field, self._unit_error(best[0]))

@@ -1,6 +1,7 @@
 """Depths as a share of the wall, from percentages, fractions, lengths or the remaining wall."""
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from forecast.arrays import Bools, Floats
@@ -54,10 +55,8 @@ def _as_depth(column: Column, share: Floats) -> Floats:
 def _share(columns: Columns, column: Column, lengths: dict[Column, Floats], assessed: Bools) -> Floats:
     """A percent column may hold 0.10 for 10 %, which must never pass as a tenth of a percent."""
     table, header = columns.table, column.header
-    values, marked = (
-        table.numbers(header, assessed),
-        pc.ends_with(table.cells[header], "%").to_numpy(zero_copy_only=False),
-    )
+    values = table.numbers(header, assessed)
+    marked = _shown_as_percent(table.cells[header], values)
     as_percent, as_fraction = values / 100, np.where(marked, values / 100, values)
     if column.unit and column.unit.symbol == "fraction":
         return as_fraction
@@ -78,11 +77,24 @@ def _share(columns: Columns, column: Column, lengths: dict[Column, Floats], asse
                 return as_fraction
     remedy = f'Say which under [[run]]: {mapping_hint(column.field, header, "fraction")}, or unit = "%".'
     if (small == bare).all() and squash(header) != "depthpct":
-        raise table.error(None, header, "no value is above 1, so 0.10 could mean 10 % or 0.1 %", remedy)
+        if (values[small] == 1).any():
+            raise table.error(None, header, "no value is above 1, so 1 could mean 100 % or 1 %", remedy)
+        text = f'No value in "{header}" reaches 1, so they are read as fractions (0.10 for 10 %).'
+        table.note(f"{text} {remedy}", warning=True)
+        return as_fraction
     if count := int((small & (values < 1)).sum()):
         problem = f'"{header}" is read as percent, though {count:,} of its values are below 1'
         table.note(f"{problem}; 0.10 might have been meant as 10 %. {remedy}", warning=True)
     return as_percent
+
+
+def _shown_as_percent(cells: pa.Array, values: Floats) -> Bools:
+    """`10%`, and `<10`, which stays text when a spreadsheet turns the cells around it into fractions."""
+    marked, limit = (
+        found.to_numpy(zero_copy_only=False)
+        for found in (pc.ends_with(cells, "%"), pc.starts_with(cells, "<"))
+    )
+    return marked | (limit & (values > 1))
 
 
 def _check_range(columns: Columns, column: Column, share: Floats, assessed: Bools) -> None:

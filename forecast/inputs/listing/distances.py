@@ -13,6 +13,7 @@ _STATION = r"^(?i:sta\.?|km|kp|pk|k|пк)?\s*(?P<whole>-?\d+)\s*\+\s*(?P<rest>\d
 # How far along the defect each kind of distance lies. The deepest point is taken for the centre.
 _SHARE_OF_LENGTH = {"distance": 0.0, "centre_distance": 0.5, "end_distance": 1.0, "deepest_distance": 0.5}
 DISTANCE_FIELDS = tuple(_SHARE_OF_LENGTH)
+NOMINAL_JOINT_M = 12.2  # 40 ft
 
 
 def read_distances(columns: Columns, length_mm: Floats, needed: Bools) -> Floats:
@@ -51,21 +52,29 @@ def read_offsets(columns: Columns, assessed: Bools) -> Floats:
 
 
 def distances_from_joints(rows: pd.DataFrame, columns: Columns) -> Floats:
-    """Lays the joints end to end. One that the numbering skips gets the median length."""
+    """Lays the joints end to end. One that is skipped or has no length gets the median length.
+
+    Where none has a length, a nominal one serves, long enough to hold every offset.
+    """
     lengths = rows[rows["joint"] != ""].groupby("joint", sort=False)["joint_length_m"].median()
     numbers = pd.to_numeric(lengths.index.str.extract(r"(\d+(?:\.\d+)?)\D*$", expand=False)).to_numpy(float)
-    if lengths.isna().all():
+    if lengths.empty:
         raise columns.missing("distance")
+    usual_m, usual = lengths.dropna().median(), "The median length"
+    if np.isnan(usual_m):
+        reach_m = (rows["weld_offset_m"] + rows["length_mm"].fillna(0) / 1e3).max()
+        usual_m = np.fmax(NOMINAL_JOINT_M, np.ceil(reach_m))
+        usual = f"A nominal length of {usual_m:g} m"
     skipped = np.zeros(len(lengths))
     if len(lengths) > 1 and not np.isnan(numbers).any():
         lengths, numbers = lengths.iloc[np.argsort(numbers, kind="stable")], np.sort(numbers)
         step = max(np.gcd.reduce(np.diff(numbers.astype(int))), 1) if (numbers % 10 == 0).mean() > 0.9 else 1
         skipped[1:] = np.maximum(np.diff(numbers.astype(int)) // min(step, 10) - 1, 0)
     guessed = int(skipped.sum() + lengths.isna().sum())
-    known = lengths.fillna(lengths.median())
-    starts = known.cumsum() - known + skipped.cumsum() * lengths.median()
+    known = lengths.fillna(usual_m)
+    starts = known.cumsum() - known + skipped.cumsum() * usual_m
     text = "The listing has no distances, so they are counted from its first joint by adding joint lengths."
-    guess = f" The median length is assumed for {guessed:,} joints: locate digs by joint and offset."
+    guess = f" {usual} is assumed for {guessed:,} joints: locate digs by joint and offset."
     columns.table.note(text + guess * bool(guessed), warning=bool(guessed))
     offset_m = rows["weld_offset_m"].where(rows["kind"] != "weld", 0.0)
     return (rows["joint"].map(starts) + offset_m).to_numpy(dtype=float)

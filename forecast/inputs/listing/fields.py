@@ -22,6 +22,10 @@ class Field:
     def units(self) -> tuple[str, ...]:
         return tuple(unit.symbol for unit in self.dimension.units) if self.dimension else ()
 
+    def takes(self, unit: str | None) -> bool:
+        """Text needs no unit, and a clock shows its own form."""
+        return bool(self.dimension and self.dimension.find(unit)) if unit else self.dimension in (None, CLOCK)
+
 
 FIELDS = {
     "id": Field("the feature's own name"),
@@ -40,6 +44,7 @@ FIELDS = {
     "wall": Field("wall thickness", LENGTH, vital=True),
     "surface": Field("internal or external"),
     "internal": Field("yes for internal, no for external"),
+    "external": Field("yes for external, no for internal"),
     "joint": Field("joint number"),
     "joint_length": Field("length of the joint", DISTANCE),
     "weld_offset": Field("distance from the upstream weld", DISTANCE),

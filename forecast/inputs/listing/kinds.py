@@ -10,6 +10,10 @@ from forecast.inputs.listing.columns import Columns
 from forecast.inputs.listing.words import Phrases
 
 _SHORT_WORD = re.compile(r"\b[A-Za-z]{1,2}\b")
+_SAMPLE_ROWS = 2000
+_SAMPLE_TYPES = 50
+_MOSTLY = 0.75
+_OTHER_SIDE = {"internal": "external", "external": "internal"}
 
 CORROSION = ("corrosion", "cluster")
 REPAIRS = ("sleeve", "wrap", "recoat", "marker")
@@ -61,6 +65,27 @@ def by_distinct(texts: pd.Series, meaning: Callable[[str], str]) -> pd.Series:
     return pd.Series(pd.array([meaning(text) for text in distinct.tolist()], dtype="str").take(codes))
 
 
+def adopt_type_column(columns: Columns) -> None:
+    """Where no type column names corrosion, one that does, and mostly holds known types, joins them."""
+
+    def sampled_kinds(header: str) -> pd.Series:
+        texts = pd.Series(columns.table.cells[header][:_SAMPLE_ROWS], dtype="str")
+        commonest = set(texts.value_counts().index[:_SAMPLE_TYPES])
+        types = columns.words.types
+        return by_distinct(texts, lambda text: classify(text, types) if text in commonest else "unknown")
+
+    if any(sampled_kinds(column.header).isin(CORROSION).any() for column in columns.all("type")):
+        return
+    for header in columns.unused():
+        kinds = sampled_kinds(header)
+        if kinds.isin(CORROSION).any() and (kinds != "unknown").mean() >= _MOSTLY:
+            columns.adopt("type", header)
+            text = f'"{header}" is read as a type, judging by its words.'
+            remedy = 'If it is none, name the type\'s column under [[run]], or add columns = { type = "" }.'
+            columns.table.note(f"{text} {remedy}", warning=columns.words.field(header) != "type")
+            return
+
+
 def type_texts(columns: Columns) -> pd.Series:
     """All the type columns together, as POF's feature type and identification."""
     parts = [pd.Series(columns.table.cells[column.header], dtype="str") for column in columns.all("type")]
@@ -82,10 +107,10 @@ def read_surfaces(types: pd.Series, columns: Columns) -> pd.Series:
     words = columns.words
     if "surface" in columns:
         return by_distinct(columns.text("surface"), lambda text: words.surfaces.only(text) or "unknown")
-    if "internal" in columns:
-        sides = {"yes": "internal", "no": "external", "": ""}
+    if asked := next((side for side in _OTHER_SIDE if side in columns), None):
+        sides = {"yes": asked, "no": _OTHER_SIDE[asked], "": ""}
         return by_distinct(
-            columns.text("internal"),
+            columns.text(asked),
             lambda text: sides[words.answers.only(text)] or words.surfaces.only(text) or "unknown",
         )
     # Short words such as "ID" or Spanish "o" mean other things in a sentence.

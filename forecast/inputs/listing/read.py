@@ -11,7 +11,7 @@ from forecast.arrays import Bools
 from forecast.inputs.listing.columns import Columns
 from forecast.inputs.listing.identity import cluster_ids, unique_ids
 from forecast.inputs.listing.joints import weld_table
-from forecast.inputs.listing.kinds import CORROSION, REASONS
+from forecast.inputs.listing.kinds import CORROSION, REASONS, adopt_type_column
 from forecast.inputs.listing.model import Listing
 from forecast.inputs.listing.repairs import find_repaired, repair_table
 from forecast.inputs.listing.rows import read_rows
@@ -55,12 +55,12 @@ def read_listing(
 def recogniser(words: Vocabulary, choices: Mapping[str, ColumnChoice]) -> Callable[[str], bool]:
     named = {squash(choice.name) for choice in choices.values() if choice.name}
     return lambda text: (
-        words.header(text) is not None or bool(named & {squash(text), squash(split_header(text)[0])})
+        words.field(text) is not None or bool(named & {squash(text), squash(split_header(text)[0])})
     )
 
 
 def is_listing(table: Table, words: Vocabulary, choices: Mapping[str, ColumnChoice]) -> bool:
-    fields = {known[0] for known in map(words.header, table.headers) if known}
+    fields = set(filter(None, map(words.field, table.headers)))
     names = {name for header in table.headers for name in (plain_words(header), split_header(header)[0])}
     fields |= {field for field, choice in choices.items() if plain_words(choice.name) in names}
     return len(fields) >= 3 and bool(fields & {"depth", "remaining_wall"})
@@ -71,6 +71,8 @@ def interpret(
 ) -> Listing:
     table.decimal = options.decimal
     columns = Columns(table, words, options.columns)
+    if "type" not in options.columns:
+        adopt_type_column(columns)
     rows = read_rows(columns, wall_mm, diameter_mm)
     if rows.empty:
         raise table.error(None, None, "has no rows below its header", "Check that this is the whole listing.")
@@ -89,6 +91,8 @@ def interpret(
     )
     if defects.empty and not (rows["kind"] == "weld").any() and (rows["kind"] == "unknown").all():
         raise table.error(None, None, "no row is of a known type, or has a depth", table.list_headers())
+    if unused := columns.unused():
+        table.note(f"These columns are not read: {'; '.join(header[:80] for header in unused[:60])}.")
     flags = (partly_repaired, _unknown_types(defects, table))
     return Listing(
         table.path,

@@ -21,8 +21,9 @@ from forecast.inputs.listing.kinds import CORROSION, REPAIRS, read_kinds, read_s
 from forecast.strength.steel import grade_strengths_mpa
 
 THINNEST_WALL_MM = 1.0
+THICKEST_WALL_MM = 100.0
 _POSSIBLE_SMYS_MPA = (100, 1200)
-_LIKE_A_WALL = re.compile(r"(?i)thick|wall|(?<![a-z%])n?wt(?![a-z])|espes|толщ|壁厚")
+_LIKE_A_WALL = re.compile(r"(?i)thick|thk|wall|(?<![a-z%])n?wt(?![a-z])|espes|толщ|壁厚")
 
 
 def read_rows(columns: Columns, wall_mm: float | None, diameter_mm: float | None) -> pd.DataFrame:
@@ -64,8 +65,7 @@ def read_rows(columns: Columns, wall_mm: float | None, diameter_mm: float | None
     rows["pipe_diameter_mm"] = rows["diameter_mm"].fillna(diameter_mm or np.nan)
     wall, width, diameter = (rows[name].to_numpy() for name in ("wall_mm", "width_mm", "pipe_diameter_mm"))
     if "wall" in columns:
-        problem, remedy = "the wall {} is thicker than the pipe's radius", "Check its unit, and the diameter."
-        columns.table.refuse(of_pipe & (wall >= diameter / 2), columns.header("wall"), problem, remedy)
+        _check_wall(columns, np.where(of_pipe, wall, np.nan), diameter)
     rows["depth_frac"] = read_depths(columns, wall, assessed)
     rows["tolerance_frac"] = read_tolerances(columns, wall)
     rows["clock_deg"] = read_clock(columns, assessed, width, diameter)
@@ -99,7 +99,7 @@ def _require_columns(columns: Columns, assessed: Bools) -> None:
         raise columns.missing("depth")
     if "length" not in columns and not only_welds:
         raise columns.missing("length")
-    by_joint = all(field in columns for field in ("joint", "joint_length", "weld_offset"))
+    by_joint = all(field in columns for field in ("joint", "weld_offset"))
     if not (by_joint or any(field in columns for field in DISTANCE_FIELDS)):
         raise columns.missing("distance")
 
@@ -121,12 +121,18 @@ def _wall_mm(columns: Columns, needed: Bools) -> Floats:
     wall_mm = _size(columns, "wall", needed)
     for spare in columns.all("wall")[1:]:
         wall_mm = np.where(wall_mm > 0, wall_mm, columns.scaled(spare, needed))
-    if "wall" in columns:
-        header = columns.header("wall")
-        remedy = f"Check it, or state the unit under [[run]], like {mapping_hint('wall', header, 'in')}."
-        problem = f"the wall {{}} is thinner than {THINNEST_WALL_MM:g} mm"
-        columns.table.refuse(needed & (wall_mm < THINNEST_WALL_MM), header, problem, remedy)
     return _positive(wall_mm)
+
+
+def _check_wall(columns: Columns, wall_mm: Floats, diameter_mm: Floats) -> None:
+    header = columns.header("wall")
+    for wrong, fault, unit in (
+        (wall_mm < THINNEST_WALL_MM, f"thinner than {THINNEST_WALL_MM:g} mm", "in"),
+        (wall_mm >= diameter_mm / 2, "thicker than the pipe's radius", "mm"),
+        (wall_mm > THICKEST_WALL_MM, f"thicker than {THICKEST_WALL_MM:g} mm", "mm"),
+    ):
+        remedy = f"Check it, or state the unit under [[run]], like {mapping_hint('wall', header, unit)}."
+        columns.table.refuse(wrong, header, f"the wall {{}} is {fault}", remedy)
 
 
 def _smys_mpa(columns: Columns, needed: Bools) -> Floats:

@@ -32,7 +32,9 @@ def read_delimited(path: Path, recognise: Callable[[str], bool], encoding: str |
 
     text, notes = read_text(path, encoding, familiarity)
     if len(text) > limits.ROWS:
-        limits.refuse_past(limits.ROWS + HEAD_ROWS, text.count("\n" if "\n" in text else "\r"), "rows", path)
+        lines = text.count("\n" if "\n" in text else "\r")
+        if lines > limits.ROWS + HEAD_ROWS:  # a title and the header do not count
+            limits.refuse_past(limits.ROWS, lines, "rows", path)
     text = usual_spelling(text)
     start = text[: 2**20]
     if declared := re.match(r'(?i)"?sep=([\t;|, ])"?(?=[\r\n])', start):

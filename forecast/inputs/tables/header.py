@@ -8,7 +8,7 @@ from functools import cache
 
 from forecast.inputs.tables.names import is_unit, same_unit, split_header
 
-_VALUE = re.compile(r"[-+−<>≤~]?\s*[.,]?\d[\d\s.,:/+eE%-]*")
+_VALUE = re.compile(r"[-+−<>≤~]?\s*[.,]?\d[\d\s.,:/+eE%-]*|\(\d+\)")
 _NO_UNIT = re.compile(r"[\[(]?[-–—/\s]*[\])]?")
 
 

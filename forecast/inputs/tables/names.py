@@ -66,7 +66,7 @@ def split_header(header: str) -> tuple[str, str | None]:
             return plain_words(text[: gap.start()]), unit
     if text.startswith("%"):
         return plain_words(text), "%"
-    if last := re.fullmatch(r"(.+?)(?:[\[(]([^\[(]*)[\])]|,\s*(\S+))", text):
+    if last := re.fullmatch(r"(.+?)(?:[\[(]([^\[(]*)[\])]|,\s*(%.*|\S+))", text):
         return plain_words(last[1]), (last[2] or last[3] or "").strip() or None
     return plain_words(text), None
 

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from forecast.arrays import Bools, Floats
 
-EMPTY = r"(?i)^([-–—]*|#?n/?a|n\.a\.?|nan|null|none|n/d|н/д)$"
+EMPTY = r"(?i)^([-–—]*|#?n/?a|n\.[ad]\.?|nan|null|none|n/d|н/д)$"
 # One mark before exactly three digits: 1,234 and 1.234 can each be read in two ways.
 _TWO_WAYS = r"^[-+]?[1-9]\d{{0,2}}[{mark}]\d{{3}}$"
 _WHOLE = r"(\d+|[1-9]\d{{0,2}}([{group}]\d\d)*([{group}]\d{{3}})+)"

@@ -19,8 +19,9 @@ from forecast.inputs.tables.table import Table
 Recognise = Callable[[str], bool]
 
 _TOTAL = (
-    r"(?i)^((grand |sub-?)?total(s|es)?|totais|sum|suma|soma|count|average|mean|maximum|minimum"
-    r"|итого|всего|合计|总计|小计)\s*(:.*|\s(of|de|rows|features|anomalies|по)(\s.*)?)?$"
+    r"(?i)^((grand |sub-?)?total(s|es)?|totais|sum|suma|soma|count|average|mean|maximum|minimum|avg|max|min"
+    r"|median|std\.? ?dev|standard deviation|promedio|m[eé]dia|m[aá]xim[oa]|m[ií]nim[oa]"
+    r"|итого|всего|среднее|максимум|минимум|合计|总计|小计|平均值?|最[大小]值?)\.?\s*(:.*|\s(of|de|rows|features|anomalies|по)(\s.*)?)?$"
 )
 _FOOT_ROWS = 30
 
