@@ -102,6 +102,7 @@ def _run(run: SheetSurvey, folder: Path) -> str:
     lines = ["[[run]]", f"file = {_file(run.path, folder)}"]
     lines += [f"sheet = {_toml(run.sheet)}"] if run.sheet else []
     lines += [_key(key, run.facts, *_RUN[key]) for key in _RUN]
+    lines += map(_comment, run.doubts.values())
     lines.append("confidence = 0.8  # the share of readings within the tolerance")
     lines += [f"vocabulary = {_file(run.options.vocabulary, folder)}"] if run.options.vocabulary else []
     stated = run.options.model_dump(include={"encoding", "decimal", "incomplete_rows"}, exclude_defaults=True)

@@ -3,18 +3,22 @@
 import contextlib
 import datetime as dt
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
 
 from forecast import units
 from forecast.errors import InputError
 from forecast.inputs.listing.model import Listing
 from forecast.inputs.listing.words import Vocabulary
-from forecast.inputs.tables import split_header
+from forecast.inputs.tables import Table, split_header
 from forecast.inputs.tables.dates import date_readings
 from forecast.strength.steel import GRADES, SAME_SMYS, grade_strengths_mpa
 
 Rows = list[list[str]]
 
+_SHOWN = 4
 _QUANTITIES = {
     "diameter": units.LENGTH,
     "wall": units.LENGTH,
@@ -60,11 +64,40 @@ def listed_facts(listing: Listing) -> dict[str, str]:
             facts[key] = f"{value / unit.scale:.6g} {unit.symbol}"
     if grade := _grade(defects["smys_mpa"].min()):
         facts["grade"] = grade
-    if (tolerance_frac := defects["tolerance_frac"].max()) > 0:
-        widest_mm = (defects["tolerance_frac"] * defects["wall_mm"]).max()
-        absolute = units.LENGTH.find(listing.columns["tolerance"].unit or "")
-        facts["tolerance"] = f"{widest_mm:.4g} mm" if absolute else f"{100 * tolerance_frac:.4g} %"
     return facts
+
+
+def listed_tolerances(listing: Listing, table: Table, words: Vocabulary) -> dict[str, list[str]]:
+    """By quoted header, the tolerances that a column gives or implies, the commonest first."""
+    defects, found = listing.defects, {}
+    if column := listing.columns.get("tolerance"):
+        absolute = units.LENGTH.find(column.unit or "")
+        sizes = defects["tolerance_frac"] * (defects["wall_mm"] if absolute else 100)
+        found[f'"{column.header}"'] = _commonest(sizes, "mm" if absolute else "%")
+    for header in table.headers:
+        name, unit = split_header(header)
+        if words.label(name) == "depth_with_tolerance" and words.unit(unit or "") == "%":
+            total_pct = table.numbers(header, np.zeros(len(table), dtype=bool))
+            added_pct = total_pct[np.searchsorted(table.rows, defects["row"])] - 100 * defects["depth_frac"]
+            found[f'"{header}"'] = _commonest(added_pct.round(), "%")
+    return {header: texts for header, texts in found.items() if texts}
+
+
+def _commonest(sizes: pd.Series, unit: str) -> list[str]:
+    return [f"{size:g} {unit}" for size in sizes[sizes > 0].round(3).value_counts().index]
+
+
+def agreed_tolerance(sources: Mapping[str, list[str]]) -> str | None:
+    texts = {text for texts in sources.values() for text in texts}
+    return texts.pop() if len(texts) == 1 else None
+
+
+def tolerance_doubt(sources: Mapping[str, list[str]]) -> str:
+    said = (
+        f"{source} gives {', '.join(texts[:_SHOWN])}" + " and others" * (len(texts) > _SHOWN)
+        for source, texts in sources.items()
+    )
+    return f"The listing has no one tolerance: {'; '.join(said)}. Take it from the vendor's report."
 
 
 def _pairs(rows: Rows) -> Iterator[tuple[str, str]]:

@@ -6,7 +6,15 @@ from pathlib import Path
 
 from forecast import units
 from forecast.errors import InputError
-from forecast.inputs.facts import Rows, labelled_facts, listed_facts, summary_date
+from forecast.inputs.facts import (
+    Rows,
+    agreed_tolerance,
+    labelled_facts,
+    listed_facts,
+    listed_tolerances,
+    summary_date,
+    tolerance_doubt,
+)
 from forecast.inputs.listing.columns import candidates
 from forecast.inputs.listing.model import Listing, RecognisedColumn
 from forecast.inputs.listing.read import interpret, is_listing, recogniser
@@ -24,7 +32,8 @@ _STAND_IN_WALL_MM = 99.9
 @dataclass(frozen=True)
 class SheetSurvey:
     """`facts` holds what was found of `date`, `tolerance`, `name`, `diameter`, `wall`, `grade` and
-    `pressure`, as a project writes them. `problem` says why a listing cannot be read yet."""
+    `pressure`, as a project writes them. `doubts` says, for one left out, how the file
+    contradicts itself. `problem` says why a listing cannot be read yet."""
 
     path: Path
     sheet: str | None
@@ -37,6 +46,7 @@ class SheetSurvey:
     facts: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[Note, ...] = ()
     problem: str | None = None
+    doubts: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def title(self) -> str:
@@ -106,7 +116,20 @@ def _survey(table: Table, words: Vocabulary, options: ReadingOptions, facts: dic
     if (listing.defects["wall_mm"] == _STAND_IN_WALL_MM).any():
         listed.pop("wall", None)
     counts = {**outline.counts, **_counts(listing)}
-    return replace(outline, columns=listing.columns, counts=counts, facts=listed | facts, notes=listing.notes)
+    read = replace(outline, columns=listing.columns, counts=counts, facts=listed | facts, notes=listing.notes)
+    return _with_tolerance(read, listed_tolerances(listing, table, words))
+
+
+def _with_tolerance(survey: SheetSurvey, listed: dict[str, list[str]]) -> SheetSurvey:
+    """A tolerance is a fact only where the whole file agrees on it."""
+    facts = dict(survey.facts)
+    sources = ({"the title or cover": [facts.pop("tolerance")]} if "tolerance" in facts else {}) | listed
+    if not sources:
+        return survey
+    if agreed := agreed_tolerance(sources):
+        return replace(survey, facts=facts | {"tolerance": agreed})
+    doubt = tolerance_doubt(sources)
+    return replace(survey, facts=facts, doubts={"tolerance": doubt}, notes=(*survey.notes, Note(doubt, True)))
 
 
 def _likely_columns(table: Table, words: Vocabulary, options: ReadingOptions) -> dict[str, RecognisedColumn]:

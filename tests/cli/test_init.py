@@ -3,6 +3,8 @@
 import datetime as dt
 import tomllib
 
+import pytest
+
 from forecast.inputs.draft import draft_project, still_needed
 from forecast.inputs.sections.run import ReadingOptions
 from forecast.inputs.survey import survey_file
@@ -66,10 +68,29 @@ def test_a_problem_is_kept_until_columns_settle_it(tmp_path):
     assert tomllib.loads(draft_project([after], tmp_path))["run"][0]["columns"] == columns
 
 
+@pytest.mark.parametrize(
+    ("title", "second_row", "shown"),
+    [
+        ("", "30,10,40", None),
+        ("", "30,20,50", '"Depth tolerance [%]" gives 10 %, 20 %'),
+        ("", "30,10,45", '"Depth + Tolerance [%]" gives 10 %, 15 %'),
+        ("Tolerance: 15 %\n", "30,10,40", "the title or cover gives 15 %"),
+    ],
+)
+def test_a_tolerance_is_filled_in_only_where_the_file_agrees(command, tmp_path, title, second_row, shown):
+    header = "distance_m,length_mm,Depth [%],Depth tolerance [%],Depth + Tolerance [%]"
+    (tmp_path / "a.csv").write_text(f"{title}{header}\n1,20,20,10,30\n2,20,{second_row}\n")
+    done = command("init", tmp_path / "a.csv", "--out", tmp_path)
+    assert drafted(tmp_path)["run"][0].get("tolerance") == (None if shown else "10 %")
+    assert ("[[run]] tolerance" in done.out) == bool(shown)
+    assert (shown or "from the listing: depth") in (tmp_path / "project.toml").read_text(encoding="utf-8")
+
+
 def test_real_workbook(command, real_data, tmp_path):
     assert command("init", real_data / "ili" / "three-runs.xlsx", "--out", tmp_path).code == 0
     project = drafted(tmp_path)
     assert [str(run["date"]) for run in project["run"]] == ["2007-06-19", "2015-05-06", "2022-02-23"]
+    assert "tolerance" not in project["run"][2]
     assert [project["line"][key] for key in ("diameter", "wall", "pressure")] == [
         "24 in",
         "0.344 in",
