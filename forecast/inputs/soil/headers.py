@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from forecast import units
 from forecast.inputs.soil.values import DIMENSIONS, PERCENT
+from forecast.inputs.tables import split_header
 from forecast.units import Dimension, Unit
 
 
@@ -25,7 +26,13 @@ class Match:
     unit: Unit | None
     strange_unit: str = ""
 
+    @property
+    def is_vague(self) -> bool:
+        """Its name often means something else, such as the depth of the sample."""
+        return split_header(self.header)[0] in _VAGUE and "_" not in self.header
 
+
+_VAGUE = ("depth", "class", "time", "humidity", "length")
 _PIT_SIZE = Dimension("a pit's size", "3 mm", units.LENGTH.units)
 _RESISTANCE = Dimension(
     "a polarisation resistance",
@@ -35,32 +42,42 @@ _RESISTANCE = Dimension(
 _TAFEL = Dimension(
     "a Tafel slope", "120 mV", (Unit("V", 1, "V/dec V/decade"), Unit("mV", 1e-3, "mV/dec mV/decade"))
 )
-_POTENTIAL = "(pipe(to)?|ps|cp)(potential)?|(corrosion)?potential|pp|psp"
+_POTENTIAL = "(pipe(to)?|ps|cp)(potential)?|(corrosion)?poten[tc]ial|pp|psp"
 
 SOIL = {
-    "ph": Spelling("ph"),
-    "redox_mv": Spelling("(r[ea]dox|oxidationreduction)(potential)?|orp|eh", DIMENSIONS["redox_mv"], "mV"),
-    "resistivity_ohm_m": Spelling("(electrical)?resistivity", units.RESISTIVITY),
-    "chloride_ppm": Spelling("chlorides?(cl)?|cl", units.CONCENTRATION, "ppm"),
-    "bicarbonate_ppm": Spelling("bicarbonates?(hco3)?|hco3", units.CONCENTRATION, "ppm"),
-    "sulfate_ppm": Spelling("sul(f|ph)ates?(so42?)?|so42?", units.CONCENTRATION, "ppm"),
-    "potential_v": Spelling(f"(instant)?(off)?({_POTENTIAL})((instant)?off)?|instantoff", units.POTENTIAL),
-    "on_potential_v": Spelling(f"on({_POTENTIAL})|({_POTENTIAL})on", units.POTENTIAL),
-    "water_pct": Spelling("water|moisture|humidity", PERCENT, "%"),
-    "bulk_density_g_cm3": Spelling("(dry)?(bulk)?density", DIMENSIONS["bulk_density_g_cm3"], "g/cm³"),
+    "ph": Spelling("ph(h2o)?"),
+    "redox_mv": Spelling(
+        "(potencial)?(r[ea]dox|oxidationreduction)(potential)?|orp|eh", DIMENSIONS["redox_mv"], "mV"
+    ),
+    "resistivity_ohm_m": Spelling(
+        "(electrical)?resistivi(ty|dade?)|res|rho|ρ|удельноесопротивление|电阻率", units.RESISTIVITY
+    ),
+    "chloride_ppm": Spelling("chlorides?(ion|cl)?|cl|clor(ur|et)os?", units.CONCENTRATION, "ppm"),
+    "bicarbonate_ppm": Spelling("bicarbonat[eo]s?(hco3)?|hco3", units.CONCENTRATION, "ppm"),
+    "sulfate_ppm": Spelling("sul(f|ph)at[eo]s?(so42?)?|so42?", units.CONCENTRATION, "ppm"),
+    "potential_v": Spelling(
+        f"(instant|polari[sz]ed|irfree)?(off)?({_POTENTIAL})((instant)?off)?|instantoff|eoff", units.POTENTIAL
+    ),
+    "on_potential_v": Spelling(f"on({_POTENTIAL})|({_POTENTIAL})on|eon", units.POTENTIAL),
+    "water_pct": Spelling("water|moisture|humidity|mc|wc|humedad|umidade", PERCENT, "%"),
+    "bulk_density_g_cm3": Spelling(
+        "(dry)?(bulk)?density|bd|densidade?(aparente)?", DIMENSIONS["bulk_density_g_cm3"], "g/cm³"
+    ),
     "coating": Spelling("(pipe|external)?coating(score)?"),
     "texture": Spelling("(usda)?(textur(e|al)(class)?|class)|usda|soil(type)?"),
     "sand_pct": Spelling("sand", PERCENT, "%"),
     "silt_pct": Spelling("silt", PERCENT, "%"),
     "clay_pct": Spelling("clay", PERCENT, "%"),
-    "age_yr": Spelling("(pipe(line)?)?age|(exposure)?(time|years)|exposure", units.TIME, "yr"),
+    "age_yr": Spelling("(pipe(line)?)?age|(exposure)?(time|years)(inservice)?|exposure", units.TIME, "yr"),
     "installed": Spelling("(year|date)?(of)?install(ed|ation)?(year|date)?"),
 }
 PIT = {
     "site": Spelling(
         "(dig)?site(id|name|no|number)?|(field|sample|dig)?id|dig|sample|excavation|location|name"
     ),
-    "depth_mm": Spelling("(deepest)?(pit|defect|corrosion)?depth|deepestpit|dmax", _PIT_SIZE),
+    "depth_mm": Spelling(
+        "(deepest)?(pit|defect|corrosion)?depth|deepestpit|dmax|(metal|wall)loss", _PIT_SIZE
+    ),
     "date": Spelling("(dig|excavation|sampl(e|ing)|inspection)?date|excavated"),
 }
 DIG = {
@@ -110,6 +127,11 @@ def match_header(header: str, spellings: Mapping[str, Spelling]) -> tuple[str, M
             if _names(_squash(text), spelling):
                 return name, Match(header, None, strange if spelling.dimension else "")
     return None
+
+
+def has_unit_of(header: str, spelling: Spelling) -> bool:
+    unit = split_header(header)[1]
+    return bool(unit and spelling.dimension and spelling.dimension.find(unit))
 
 
 def _without_repeated_unit(header: str) -> str:

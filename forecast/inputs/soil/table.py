@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from forecast.arrays import Bools, Floats
 from forecast.errors import InputError
 from forecast.inputs.soil import values
-from forecast.inputs.soil.headers import SOIL, Match, Spelling, match_header
+from forecast.inputs.soil.headers import SOIL, Match, Spelling, has_unit_of, match_header
 from forecast.inputs.tables import read_table
 from forecast.notes import Note
 from forecast.soil.texture import usda_texture
@@ -20,7 +20,9 @@ from forecast.soil.variables import INPUTS, LABELS, Soils
 
 # Columns that an analyst would expect to count.
 _LIKE_AN_INPUT = re.compile(
-    r"potential|resistiv|redox|chlorid|bicarb|sul(f|ph)at|moisture|water|density|coat|textur|\bph\b", re.I
+    r"potential|resistiv|redox|chlorid|bicarb|sul(f|ph)at|moisture|water|density|coat|textur|\bph\b"
+    "|recubr|revest",
+    re.I,
 )
 
 
@@ -60,7 +62,7 @@ class SoilTable:
         used = {match.header for match in self._matches.values()}
         unused = [" ".join(header.split()) for header in self.table.headers if header not in used]
         text = f"{self.table.path.name}: these columns are not used: {'; '.join(unused)}."
-        overlooked = any(map(_LIKE_AN_INPUT.search, unused)) or not any(name in self for name in INPUTS)
+        overlooked = any(map(self._might_count, unused)) or not any(name in self for name in INPUTS)
         left_out = [Note(text, warning=overlooked)] if unused else []
         return tuple(dict.fromkeys([*self.table.notes, *self._notes, *left_out]))
 
@@ -114,10 +116,17 @@ class SoilTable:
         columns["coating"] = self.each("coating", lambda text: values.coating_score(text, coating_scores))
         return Soils(columns, self._texture())
 
+    def _might_count(self, header: str) -> bool:
+        """By its name, or by having the unit of something that the table lacks."""
+        lacking = (self._spellings.get(field) for field in (*INPUTS, "depth_mm") if field not in self)
+        return bool(_LIKE_AN_INPUT.search(header)) or any(one and has_unit_of(header, one) for one in lacking)
+
     def _claim(self, field: str, match: Match) -> None:
         if field in self and field == "site":
             return  # a second label, such as a sample number beside the site's name
-        if field in self:
+        if field in self and match.is_vague and not self._matches[field].is_vague:
+            return
+        if field in self and match.is_vague == self._matches[field].is_vague:
             problem = f'"{self.header(field)}" and "{match.header}" hold the same thing'
             raise self.error(problem, "Keep the one to use, and remove or rename the other.")
         self._matches[field] = match

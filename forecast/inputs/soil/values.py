@@ -14,7 +14,9 @@ from forecast.soil.variables import LABELS, UNITS
 from forecast.units import Dimension, Unit
 
 REDOX = Dimension("a redox potential", "150 mV", (Unit("mV", 1), Unit("V", 1e3)))
-PERCENT = Dimension("a percentage", "24 %", (Unit("%", 1, "pct percent pc wt% %wt"), Unit("fraction", 100)))
+PERCENT = Dimension(
+    "a percentage", "24 %", (Unit("%", 1, "pct percent pc wt% %wt %byweight %w/w"), Unit("fraction", 100))
+)
 BULK_DENSITY = Dimension(
     "a bulk density",
     "1.3 g/cm³",
