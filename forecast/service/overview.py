@@ -79,7 +79,7 @@ def project_state(workspace: Workspace, folder: ProjectFolder) -> ProjectState:
     run, at = workspace.latest_run(folder.name), now()
     name, latest, problem = folder.name, None, None
     try:
-        latest = answer_of(run) if run else None
+        latest = answer_of(run) if run and run.file("digs.csv") else None  # the ranking reads that file
         name = name if folder.is_draft else folder.load().name
     except InputError as error:
         problem = str(error)

@@ -13,6 +13,7 @@ from forecast.inputs.sections.run import ReadingOptions
 from forecast.inputs.survey import SheetSurvey, survey_file
 from forecast.output.results import listed_files
 from forecast.pipeline.evidence import Progress
+from forecast.plain import plain
 from forecast.service.editing import Column, RunKeys, written_settings
 from forecast.service.names import PROJECT_FILE, TABLE_SUFFIXES
 from forecast.service.problems import seen_from
@@ -68,7 +69,7 @@ def survey_folder(folder: ProjectFolder, progress: Progress) -> list[Sheet]:
             taken.add((survey.path, survey.sheet))
         except InputError as error:
             sheet = _unread(name, error)
-        sheets.append(sheet.model_copy(update={"run": run, "sheet": written}))
+        sheets.append(sheet.model_copy(update={"run": plain(run), "sheet": written}))
     others = _other_sheets(folder, taken, {sheet.file for sheet in sheets})
     return [*sheets, *sorted(others, key=lambda sheet: not sheet.is_listing)]
 
@@ -146,10 +147,10 @@ def _unread(name: str, error: InputError) -> Sheet:
 
 def _verdict(survey: SheetSurvey) -> str:
     if survey.problem:
-        plain = re.sub(
+        text = re.sub(
             r"\. [A-Z](?:(?!\. [A-Z]).)*\[\[run\]\].*", ". Correct it below.", survey.problem, flags=re.S
         )
-        return plain[:1].upper() + plain[1:]
+        return text[:1].upper() + text[1:]
     counts = survey.counts
     if not survey.is_listing:
         return f"Rows: {counts['rows']:,}. It does not look like a listing; if it is one, tick it."

@@ -1,5 +1,6 @@
 """Making and changing projects through the API."""
 
+import datetime as dt
 import io
 import re
 
@@ -103,6 +104,7 @@ def test_scenarios_are_saved_and_removed(client, folder):
         project_files(LISTING.replace(",35,", ",deep,")),
         project_files(growth={"model": "bayesian"}),
         project_files(run={"file": "absent.csv"}),
+        project_files(run={"columns": {"depth": dt.date(2022, 1, 1)}}),
         {"project.toml": "[line\n"},
     ],
 )

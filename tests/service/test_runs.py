@@ -179,6 +179,10 @@ def test_the_fleet_is_ranked_and_a_line_without_corrosion_has_every_page(client,
     write_project(folder / "b-later", LISTING)
     assert ok(client.get("/api/projects/b-later"))["latest"] is None
 
+    for digs in folder.glob(".forecast/results/*/digs.csv"):
+        digs.unlink()
+    assert "digs.csv" in ok(client.get("/api/fleet"))["lines"][0]["problem"]
+
 
 def test_a_table_of_100_000_rows_is_sent_a_page_at_a_time(client, folder):
     write_project(folder / "long", long_listing(100_000), growth=GROWTH | {"rate": "0.05 mm/yr"})
