@@ -83,7 +83,12 @@ def date_sentence(schedule: Schedule, show: Show) -> str:
     governing = schedule.governed_by
     opening = "Once those are repaired, reassess" if schedule.unacceptable_now else "Reassess"
     place = "" if governing.distance_m is None else f" It lies at {show.distance(governing.distance_m)}."
-    return f"{opening} by {schedule.reassess_by}. {governing.sentence}{place}"
+    text = f"{opening} by {schedule.reassess_by}. {governing.sentence}{place}"
+    if (later := schedule.trade_off["reassess_by"].iloc[0].date()) > schedule.reassess_by:
+        text += (
+            f" If the required digs also repair the lesser defects that they uncover, this becomes {later}."
+        )
+    return text
 
 
 def _rates(result: Result, show: Show) -> str:
