@@ -16,6 +16,7 @@ from forecast.output.plotting import INK
 REGULAR, BOLD, CHINESE = "DejaVuSans", "DejaVuSans-Bold", "STSong-Light"
 SOFT = "#566270"
 _CHINESE_TEXT = re.compile("[\u2e80-\u9fff\uff00-\uffef]+")
+_LONGEST = 3000  # a runaway cell must not outgrow the page
 _CONTROL = re.compile("[\x00-\x1f]")
 
 
@@ -31,6 +32,8 @@ def register_fonts() -> None:
 def paragraph(
     text: str, size: float = 9, *, bold: bool = False, colour: str = INK, **layout: Any
 ) -> Paragraph:
+    if len(text) > _LONGEST:
+        text = text[:_LONGEST] + "…"
     markup = _CHINESE_TEXT.sub(rf'<font name="{CHINESE}">\g<0></font>', escape(_CONTROL.sub(" ", text)))
     bullet = layout.pop("bullet", None)
     style = ParagraphStyle(

@@ -180,6 +180,12 @@ def _with_status(digs: pd.DataFrame, cheapest: Plan | None, as_of: dt.date | Non
 
 def _notes(project: Project, schedule: Schedule, due: Due) -> list[Note]:
     notes, digs, as_of = [], schedule.digs, schedule.as_of
+    if schedule.governed_by.kind == "horizon":
+        text = (
+            "The date is only the end of the forecast, which knows nothing of corrosion that starts later. "
+            "Set your own maximum under [schedule], with max_interval or rules."
+        )
+        notes.append(Note(text, warning=True))
     if over := int(((due.target_yr == 0) & (due.crossing_yr > 0)).sum()):
         text = (
             "The reliability target is exceeded already. The date assumes the repair of the defects behind "

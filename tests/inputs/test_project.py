@@ -49,6 +49,8 @@ def test_runs_are_sorted_and_files_are_relative_to_the_project(tmp_path):
         ({"line": {"grade": "X66"}}, "unknown grade"),
         ({"line": {"grade": None}}, "steel is not given"),
         ({"line": {"smys": "300 MPa"}}, "smys is given without smts"),
+        ({"line": {"smys": "65000 MPa", "smts": "77000 MPa"}}, "no pipe steel has"),
+        ({"run": {"date": "0022-02-23"}}, "not plausible"),
         ({"line": {"safety_class": "very high"}}, "no factors"),
         ({"line": {"installed": "2023-01-01"}}, "installed after"),
         ({"run": {"date": "01/02/2022"}}, "year first"),

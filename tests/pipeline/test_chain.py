@@ -55,6 +55,7 @@ def test_beyond_the_horizon_there_is_no_crossing(tmp_path):
     result = run(tmp_path, (10, 10), assessment={"horizon": "5 yr"})
     assert result.defects[["years_to_limit", "crossing_year"]].isna().all(axis=None)
     assert (result.summary["interval_years"], result.summary["governed_by"]["kind"]) == (5, "horizon")
+    assert any("only the end of the forecast" in text for text in result.summary["warnings"])
 
 
 def test_a_caller_cannot_alter_a_result_and_can_pickle_it(tmp_path):

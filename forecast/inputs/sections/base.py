@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationInfo, model_validator
 
 from forecast import units
 from forecast.errors import InputError
@@ -56,6 +56,20 @@ def _date(written: Any) -> dt.date:
         ) from None
 
 
+def _in_our_time(date: dt.date) -> dt.date:
+    if not 1850 <= date.year <= 2200:
+        raise InputError(
+            f"the year {date.year} is not plausible", "Write it with four digits, like 2022-02-23."
+        )
+    return date
+
+
+def _of_steel(strength_mpa: float) -> float:
+    if not 100 <= strength_mpa <= 1500:
+        raise InputError(f"no pipe steel has a strength of {strength_mpa:,.0f} MPa", "Check the unit.")
+    return strength_mpa
+
+
 def _share(written: Any) -> float:
     if isinstance(written, str):
         return units.FRACTION.parse(written if "%" in written else f"{written} fraction")
@@ -72,11 +86,12 @@ def _file(written: Any, info: ValidationInfo) -> Path:
 
 
 Choice = BeforeValidator(choice)
-Date = Annotated[dt.date, BeforeValidator(_date)]
+Date = Annotated[dt.date, BeforeValidator(_date), AfterValidator(_in_our_time)]
 File = Annotated[Path, BeforeValidator(_file)]
 Share = Annotated[float, BeforeValidator(_share)]
 Length = Annotated[float, BeforeValidator(units.LENGTH.parse)]
 Distance = Annotated[float, BeforeValidator(units.DISTANCE.parse)]
 Pressure = Annotated[float, BeforeValidator(units.PRESSURE.parse)]
+Strength = Annotated[Pressure, AfterValidator(_of_steel)]
 Years = Annotated[float, BeforeValidator(units.TIME.parse)]
 Rate = Annotated[float, BeforeValidator(units.RATE.parse)]

@@ -6,7 +6,17 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from forecast import units
 from forecast.errors import InputError
-from forecast.inputs.sections.base import Choice, Distance, File, Length, Pressure, Rate, Section, Share
+from forecast.inputs.sections.base import (
+    Choice,
+    Distance,
+    File,
+    Length,
+    Pressure,
+    Rate,
+    Section,
+    Share,
+    Strength,
+)
 from forecast.strength.loads import HOTTEST_C
 from forecast.strength.steel import grade_strengths_mpa
 
@@ -73,8 +83,8 @@ class SegmentSection(Loads):
     safety_class: Annotated[Literal["low", "normal", "high"] | None, Choice] = None
     design_factor: Share | None = Field(None, gt=0, le=1)
     grade: str | None = None
-    smys_mpa: Pressure | None = Field(None, alias="smys", gt=0)
-    smts_mpa: Pressure | None = Field(None, alias="smts", gt=0)
+    smys_mpa: Strength | None = Field(None, alias="smys")
+    smts_mpa: Strength | None = Field(None, alias="smts")
 
     @property
     def strengths_mpa(self) -> tuple[float, float] | None:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from forecast.errors import InputError
-from forecast.inputs.sections.base import Choice, Date, Length, Pressure, Section, choice
+from forecast.inputs.sections.base import Choice, Date, Length, Pressure, Section, Strength, choice
 from forecast.strength.steel import grade_strengths_mpa
 
 
@@ -15,8 +15,8 @@ class LineSection(Section):
     diameter_mm: Length = Field(alias="diameter", gt=0)
     wall_mm: Length | None = Field(None, alias="wall", gt=0)
     grade: str | None = None
-    smys_mpa: Pressure | None = Field(None, alias="smys", gt=0)
-    smts_mpa: Pressure | None = Field(None, alias="smts", gt=0)
+    smys_mpa: Strength | None = Field(None, alias="smys")
+    smts_mpa: Strength | None = Field(None, alias="smts")
     pressure_mpa: Pressure = Field(alias="pressure", gt=0)
     safety_class: Annotated[Literal["low", "normal", "high"], Choice] = "normal"
     supplementary_material: bool = False

@@ -29,7 +29,7 @@ def _blocks(result: Result, show: Show) -> Iterator[Block]:
         yield Callout(overdue, "danger")
     yield Callout(date_sentence(schedule, show))
     growth = result.evidence.fit.description.rstrip(".") + _rates(result, show)
-    yield Facts([("Acceptance", result.assessment.acceptance.method), ("Growth", growth)])
+    yield Facts([("Acceptance", result.assessment.acceptance.method), ("Growth", growth), *_cautions(result)])
     yield from _longer_intervals(schedule)
     if len(schedule.digs):
         yield Heading(
@@ -89,6 +89,15 @@ def date_sentence(schedule: Schedule, show: Show) -> str:
             f" If the required digs also repair the lesser defects that they uncover, this becomes {later}."
         )
     return text
+
+
+def _cautions(result: Result) -> Iterator[tuple[str, str]]:
+    """The flags on the defect that sets the date."""
+    governing = result.schedule.governed_by
+    if governing.position is not None:
+        for flag in result.flags:
+            if flag.rows[governing.position]:
+                yield f"Defect {governing.defect_id}", flag.meaning
 
 
 def _rates(result: Result, show: Show) -> str:
