@@ -71,7 +71,9 @@ def test_it_recovers_the_rates_and_the_hot_spot():
     assert scored.error_ratio <= 0.55
     assert scored.rate.mean() == pytest.approx(scored.truth.mean(), rel=0.2)
     assert scored.coverage >= 0.85
-    assert scored.flagged("hot_spot")[scored.planted].mean() > 0.5 > 10 * scored.flagged("hot_spot").mean()
+    assert scored.flagged("hot_spot")[scored.planted].sum() >= 10
+    assert scored.flagged("hot_spot")[~scored.planted].mean() < 0.02
+    assert scored.rate[scored.planted].mean() > 2 * scored.rate.mean()
 
 
 def test_a_shallow_tool_does_not_pass_for_no_growth():

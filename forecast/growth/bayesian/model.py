@@ -27,6 +27,7 @@ with warnings.catch_warnings(action="ignore"):
 
 CHAINS = 4
 _BIAS_FREEDOM = 3
+_SEEN_BIAS = 0.1  # the data's precision over the prior's
 _SCATTER_SPREADS = (0.4, 0.15)  # of ln(scatter / stated): common to all runs, and each run's own
 _LOCAL_SHARE = (0.02, 1.0)  # median and log spread of the odds that a tool's error is common to a joint
 _USUAL_VARIATION = (0.5, 0.3)  # coefficients of variation of the rate: between joints, and within one
@@ -82,14 +83,19 @@ def _variation(name: str, usual: float) -> Any:
 def _bias(data: Mapping[str, Floats], rate: Any) -> Any:
     """Heavy-tailed: once some runs are seen to disagree, any of them may be further off."""
     runs, scale = len(data["drift"]), data["bias_scale"].item()
-    contrasts = null_space(data["alike"][None]).T
+    # Only field measurements see a bias that all runs share. Without them it is sampled in its own width.
+    measured = data["count"] @ (scale * data["design"] @ data["alike"]) ** 2 > _SEEN_BIAS
+    contrasts = np.eye(runs) if measured else null_space(data["alike"][None]).T
+    freedom = _BIAS_FREEDOM + len(contrasts)
     # The data fix bias plus growth, so that sum is what is sampled.
-    apart = pm.Flat("level", shape=runs - 1) - pt.dot(contrasts @ data["drift"] / scale, rate)
+    apart = pm.Flat("level", shape=len(contrasts)) - pt.dot(contrasts @ data["drift"] / scale, rate)
     stretch = 1 + (apart**2).sum() / _BIAS_FREEDOM
-    pm.Potential("bias_prior", -0.5 * (_BIAS_FREEDOM + runs - 1) * pt.log(stretch))
-    width = pt.sqrt(stretch * (_BIAS_FREEDOM / (_BIAS_FREEDOM + runs - 1)))
-    common = width * pt.sinh(_standard_normal("common_z", 1))
-    return pm.Deterministic("bias", pt.dot(scale * contrasts.T, apart) + scale * data["alike"] * common)
+    pm.Potential("bias_prior", -0.5 * freedom * pt.log(stretch))
+    bias = pt.dot(scale * contrasts.T, apart)
+    if not measured:
+        common = pt.sqrt(stretch * (_BIAS_FREEDOM / freedom)) * pt.sinh(_standard_normal("common_z", 1))
+        bias += scale * data["alike"] * common
+    return pm.Deterministic("bias", bias)
 
 
 def _scatter(runs: int) -> Any:
