@@ -26,8 +26,8 @@ def write_calendar(schedule: Schedule, line_name: str, show: Show, path: Path) -
     # Required digs are the last to be left out.
     digs = schedule.digs.sort_values("required", ascending=False, kind="stable").head(MOST_DIGS).sort_index()
     why = schedule.governed_by.sentence
-    if schedule.unacceptable_now:
-        why += " This date assumes that what is unacceptable now has been repaired."
+    if schedule.unacceptable_now or schedule.over_target_now:
+        why += " This date assumes that what is due at once has been repaired."
     if len(digs) < len(schedule.digs):
         why += f" This calendar holds {len(digs):,} of {len(schedule.digs):,} digs; digs.csv has them all."
     events = [("inspection", schedule.reassess_by, "inspect again", why, True)]

@@ -37,6 +37,7 @@ class Schedule:
     governed_by: Limit
     limits: tuple[Limit, ...]
     unacceptable_now: int
+    over_target_now: int  # acceptable by the code check, but due at once for the reliability target
     restriction: Restriction | None
     digs: pd.DataFrame
     dig_numbers: Ints  # one per defect; 0 where no dig uncovers it
@@ -74,6 +75,7 @@ class Schedule:
             "limits": [dataclasses.asdict(limit) for limit in self.limits],
             "restricted_pressure_mpa": self.restricted_mpa,
             "restriction": dataclasses.asdict(self.restriction) if self.restriction else None,
+            "over_target_now": self.over_target_now,
             "required_digs": self.required_digs,
             "optional_digs": len(self.digs) - self.required_digs,
             "trade_off": steps[["digs", "interval_years"]].to_dict("records"),
@@ -142,6 +144,7 @@ def plan_schedule(
         governed_by=governing,
         limits=limits,
         unacceptable_now=int((due.crossing_yr == 0).sum()),
+        over_target_now=int(((due.target_yr == 0) & ~unacceptable).sum()),
         restriction=restrict_pressure(
             project, inspection, defects, growth, acceptance, check.allowed_mpa, as_of
         ),
@@ -156,7 +159,7 @@ def plan_schedule(
         as_of=as_of,
         notes=(),
     )
-    return dataclasses.replace(schedule, notes=(*_notes(project, schedule, due), *check.notes))
+    return dataclasses.replace(schedule, notes=(*_notes(project, schedule), *check.notes))
 
 
 def _explained(governing: Limit, limits: tuple[Limit, ...]) -> Limit:
@@ -178,7 +181,7 @@ def _with_status(digs: pd.DataFrame, cheapest: Plan | None, as_of: dt.date | Non
     return digs.assign(status=status_on(as_of, digs["due_date"]))
 
 
-def _notes(project: Project, schedule: Schedule, due: Due) -> list[Note]:
+def _notes(project: Project, schedule: Schedule) -> list[Note]:
     notes, digs, as_of = [], schedule.digs, schedule.as_of
     if schedule.governed_by.kind == "horizon":
         text = (
@@ -186,7 +189,7 @@ def _notes(project: Project, schedule: Schedule, due: Due) -> list[Note]:
             "Set your own maximum under [schedule], with max_interval or rules."
         )
         notes.append(Note(text, warning=True))
-    if over := int(((due.target_yr == 0) & (due.crossing_yr > 0)).sum()):
+    if over := schedule.over_target_now:
         text = (
             "The reliability target is exceeded already. The date assumes the repair of the defects behind "
             f"that ({over:,} otherwise acceptable), and no pressure restriction allows for them."

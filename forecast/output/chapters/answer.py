@@ -64,6 +64,10 @@ def urgent_sentence(schedule: Schedule, show: Show) -> str:
     parts = []
     if schedule.unacceptable_now:
         parts.append(f"Repair now: {counted(schedule.unacceptable_now, 'defect')} unacceptable at the run.")
+    if schedule.over_target_now:
+        parts.append(
+            f"Repair now, for the reliability target: {counted(schedule.over_target_now, 'defect')}."
+        )
     if restriction := schedule.restriction:
         if not restriction.without_pressure:
             parts.append(f"Until repair, run at {show.pressure.at_most(restriction.pressure_mpa)} or less.")
@@ -81,7 +85,8 @@ def overdue_sentence(schedule: Schedule) -> str:
 
 def date_sentence(schedule: Schedule, show: Show) -> str:
     governing = schedule.governed_by
-    opening = "Once those are repaired, reassess" if schedule.unacceptable_now else "Reassess"
+    repairs = schedule.unacceptable_now + schedule.over_target_now
+    opening = "Once those are repaired, reassess" if repairs else "Reassess"
     place = "" if governing.distance_m is None else f" It lies at {show.distance(governing.distance_m)}."
     text = f"{opening} by {schedule.reassess_by}. {governing.sentence}{place}"
     if (later := schedule.trade_off["reassess_by"].iloc[0].date()) > schedule.reassess_by:

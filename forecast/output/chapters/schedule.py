@@ -53,9 +53,9 @@ def _limits(schedule: Schedule) -> Iterator[Block]:
         return [*cells, "governs" if governs else "", limit.sentence]
 
     assumed = "It assumes no digs."
-    if schedule.unacceptable_now:
-        repairs = counted(schedule.unacceptable_now, "defect")
-        assumed = f"It assumes the repair of what is unacceptable now ({repairs}), and no other repair."
+    if due_now := schedule.unacceptable_now + schedule.over_target_now:
+        repairs = counted(due_now, "defect")
+        assumed = f"It assumes the repair of what is due at once ({repairs}), and no other repair."
     yield Heading("What limits the interval")
     yield Paragraph(
         f"The earliest limit sets the date, counted from the run of {schedule.run_date}. {assumed}"
