@@ -144,7 +144,7 @@ def plan_schedule(
         governed_by=governing,
         limits=limits,
         unacceptable_now=int((due.crossing_yr == 0).sum()),
-        over_target_now=int(((due.target_yr == 0) & ~unacceptable).sum()),
+        over_target_now=int(((due.target_yr == 0) & (due.crossing_yr > 0)).sum()),
         restriction=restrict_pressure(
             project, inspection, defects, growth, acceptance, check.allowed_mpa, as_of
         ),
