@@ -2,8 +2,6 @@
 
 import dataclasses
 import hashlib
-import re
-import tomllib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Self
@@ -12,7 +10,7 @@ from pydantic import Field, ValidationError, field_validator, model_validator
 
 from forecast import units
 from forecast.errors import InputError
-from forecast.inputs.project_errors import explain_invalid, explain_syntax
+from forecast.inputs.project_errors import explain_invalid
 from forecast.inputs.sections.assessment import AssessmentSection
 from forecast.inputs.sections.base import Section
 from forecast.inputs.sections.bayesian import BayesianSection
@@ -27,13 +25,11 @@ from forecast.inputs.sections.scenario import ScenarioSection, SweepSection
 from forecast.inputs.sections.schedule import RepairSection, ScheduleSection
 from forecast.inputs.sections.soil import SoilSection
 from forecast.inputs.text import read_text
+from forecast.inputs.typed_toml import parse_toml
 from forecast.notes import Note
 from forecast.units import DisplayUnits
 
 FORMAT_VERSION = 1
-
-# What word processors and web pages make of quotes and spaces.
-_AS_TYPED = str.maketrans("“”„‘’\u00a0\u202f", '"""\'\'  ', "\u200b\ufeff")
 
 Locate = Callable[[str], Path]
 
@@ -110,7 +106,8 @@ def load_project(path: Path | str, locate: Locate | None = None) -> Project:
 
 
 def parse_project(text: str, path: Path, locate: Locate | None = None) -> Project:
-    written = _read_toml(text, path)
+    if not (written := parse_toml(text, path, FORMAT_VERSION)):
+        raise InputError("the project file is empty", "`forecast init LISTING` writes one.", file=path)
     files: dict[str, Path] = {}
 
     def remember(name: str) -> Path:
@@ -131,25 +128,6 @@ def parse_project(text: str, path: Path, locate: Locate | None = None) -> Projec
         units=_display_units(written),
         notes=(),
     )
-
-
-def _read_toml(text: str, path: Path) -> dict[str, Any]:
-    text = re.sub(r"\r\n?", "\n", text)
-    try:
-        written = tomllib.loads(text)
-    except tomllib.TOMLDecodeError:
-        try:
-            written = tomllib.loads(text.translate(_AS_TYPED))
-        except tomllib.TOMLDecodeError as error:
-            raise explain_syntax(error, text, path) from None
-    if not written:
-        raise InputError("the project file is empty", "`forecast init LISTING` writes one.", file=path)
-    version = written.get("format_version", FORMAT_VERSION)
-    if isinstance(version, int) and version > FORMAT_VERSION:
-        raise InputError(
-            f"format {version} is newer than this program", "Upgrade corrosion-forecast.", file=path
-        )
-    return written
 
 
 def _display_units(written: dict[str, Any]) -> DisplayUnits:

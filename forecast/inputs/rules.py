@@ -1,7 +1,6 @@
 """Rules as data: the presets, and an operator's own file in the same form."""
 
 import difflib
-import tomllib
 from pathlib import Path
 from typing import Annotated, Self
 
@@ -9,10 +8,11 @@ from pydantic import Field, ValidationError, field_validator, model_validator
 
 from forecast.errors import InputError
 from forecast.inputs.project import Project
-from forecast.inputs.project_errors import explain_invalid, explain_syntax
+from forecast.inputs.project_errors import explain_invalid
 from forecast.inputs.sections.base import Choice, Distance, Section, Share
 from forecast.inputs.sections.schedule import Deadline, Interval, OneOrMany
 from forecast.inputs.text import read_text
+from forecast.inputs.typed_toml import parse_toml
 
 FORMAT_VERSION = 1
 PRESETS = Path(__file__).with_name("rule_presets.toml")
@@ -70,7 +70,7 @@ class Rule(Section):
 
 
 class _RulesFile(Section):
-    format_version: int = Field(FORMAT_VERSION, ge=1, le=FORMAT_VERSION)
+    format_version: int = Field(FORMAT_VERSION, ge=1)
     rules: Annotated[tuple[Rule, ...], OneOrMany] = Field(alias="rule", min_length=1)
 
     @model_validator(mode="after")
@@ -82,14 +82,11 @@ class _RulesFile(Section):
 
 
 def read_rules(path: Path = PRESETS) -> dict[str, Rule]:
-    text = "\n".join(read_text(path)[0].splitlines())
+    text = read_text(path)[0]
+    if not (written := parse_toml(text, path, FORMAT_VERSION)):
+        raise InputError("holds no rules", "Add a [[rule]] with a name, source and dated.", file=path)
     try:
-        written = tomllib.loads(text)
-        if not written:
-            raise InputError("holds no rules", "Add a [[rule]] with a name, source and dated.", file=path)
         return {rule.name: rule for rule in _RulesFile.model_validate(written).rules}
-    except tomllib.TOMLDecodeError as error:
-        raise explain_syntax(error, text, path) from None
     except ValidationError as error:
         explained = explain_invalid(error, text, path)
         explained.remedy = explained.remedy.replace("project file", "rules file")

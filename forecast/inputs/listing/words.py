@@ -5,15 +5,16 @@ import tomllib
 from collections.abc import Iterable, Mapping
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
-from typing import Any
 
 from forecast.errors import InputError
 from forecast.inputs.listing.fields import FIELDS
 from forecast.inputs.tables.names import is_unit, plain_words, split_header, squash
 from forecast.inputs.text import read_text
+from forecast.inputs.typed_toml import parse_toml
 
 Words = Mapping[str, Mapping[str, list[str]]]
 
+FORMAT_VERSION = 1
 _LONGEST_HEADER = 80
 _BY_FIELD = ("headers", "general_headers", "loose_headers", "qualifiers")
 _SHIPPED = Path(__file__).with_name("vocabulary")
@@ -166,10 +167,8 @@ def _shipped() -> Vocabulary:
 
 def _read_extension(path: Path) -> Words:
     example = 'Write it like [headers] and, below, depth = ["Tiefe"].'
-    try:
-        written: dict[str, Any] = tomllib.loads("\n".join(read_text(path)[0].splitlines()))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"this is not valid TOML ({error})", example, file=path) from None
+    written = parse_toml(read_text(path)[0], path, FORMAT_VERSION)
+    written.pop("format_version", None)
     english = tomllib.loads((_SHIPPED / "english.toml").read_text(encoding="utf-8"))
     known = {section: list(entries) for section, entries in english.items()}
     known |= {section: list(FIELDS) for section in _BY_FIELD}
