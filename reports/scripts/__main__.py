@@ -1,4 +1,7 @@
-"""`python -m reports.scripts speed` reruns every benchmark, and `... validation` every other record."""
+"""`python -m reports.scripts speed` reruns every benchmark, and `... validation` every other record.
+
+Neither rebuilds models/; `python -m reports.scripts.soil_models` does.
+"""
 
 import subprocess
 import sys
@@ -9,7 +12,7 @@ scripts = sorted(
 )
 names = {
     "speed": [path.stem for path in scripts if path.stem.startswith("speed_")],
-    "validation": [path.stem for path in scripts if not path.stem.startswith("speed_")],
+    "validation": [path.stem for path in scripts if not path.stem.startswith(("speed_", "soil_models"))],
 }
 if len(sys.argv) != 2 or sys.argv[1] not in names:
     sys.exit(__doc__)
