@@ -9,7 +9,7 @@ import numpy as np
 from forecast.growth.base import GrowthFit, LinearGrowth
 from forecast.growth.bayesian import anchors
 from forecast.growth.bayesian.population import Population, RatePrior, fit_population, model_data
-from forecast.growth.bayesian.priors import rate_priors
+from forecast.growth.bayesian.priors import rate_priors, soil_remarks
 from forecast.growth.bayesian.rates import posterior_rates
 from forecast.growth.bayesian.readings import Readings
 from forecast.growth.bayesian.remarks import describe, rate_flags, remarks
@@ -50,13 +50,14 @@ def bayesian_growth(
     flags = rate_flags(rates)
     facts = describe(inspections, defects, update.readings, update.priors, update.population, rates)
     facts |= {"anchors": dict(update.anchors), "bias_prior_share": project.bayesian.bias_share}
+    soil_flags, soil_notes = soil_remarks(project.growth, defects, prior)
     return GrowthFit(
         model="bayesian",
         description=description,
         growth=LinearGrowth(rates.mean, rates.std),
         facts=facts,
-        flags=(*(prior.flags if prior else ()), *flags),
-        notes=(*_prior_notes(prior), *field_notes, *remarks(facts, flags, defects, project.units)),
+        flags=(*soil_flags, *flags),
+        notes=(*soil_notes, *field_notes, *remarks(facts, flags, defects, project.units)),
     )
 
 
@@ -109,8 +110,3 @@ def update_population(
 
 def _anchored(readings: Readings) -> int:
     return int(((readings.frozen & (readings.confidence >= LEAST_CONFIDENCE)).sum(axis=1) > 1).sum())
-
-
-def _prior_notes(prior: GrowthFit | None) -> list[Note]:
-    """The soil model only starts the estimate, so its warnings stay off page one."""
-    return [Note(f"Soil prior: {note.text}") for note in prior.notes] if prior else []
