@@ -56,6 +56,19 @@ def test_soil_is_the_prior_of_external_defects_only(tmp_path, monkeypatch):
     assert [group["prior"]["source"] for group in groups.values()] == ["soil", "default"]
 
 
+@pytest.mark.parametrize("growth", [{}, {"rate": "0.2 mm/yr"}])
+def test_the_soil_prior_says_nothing_of_rates_that_are_not_used(tmp_path, monkeypatch, growth):
+    use_stand_in(monkeypatch)
+    path = write_simulated(tmp_path, LINE, soil={"texture": "clay"}, growth=growth)
+    last = LINE.runs[-1].table
+    last.assign(surface=last["surface"].mask(last.index % 9 == 0)).to_csv(tmp_path / "run1.csv", index=False)
+    evidence = gather_evidence(load_project(path))
+    assert "Soil prior: Drawn from the soil class" in said(evidence)
+    for phrase in ("NACE", "counts as exact", "the worse of"):
+        assert phrase not in said(evidence)
+    assert "surface_unknown" not in [flag.name for flag in evidence.fit.flags]
+
+
 def test_mill_anomalies_and_old_sleeves_are_anchors(tmp_path, monkeypatch):
     use_stand_in(monkeypatch)
     line = simulate_line(seed=1, pits=400, pipe=Pipe(mill_share=0.2))
@@ -139,6 +152,15 @@ class TestSamplerAndCache:
         assert (kept.diagnostics, len(attempts)) == (fresh.diagnostics, 1)
         self.fit(tmp_path, seed=1)
         self.fit(tmp_path, {"mean": np.zeros(3)})
+        assert len(attempts) == 3
+
+    def test_a_fit_of_another_version_or_model_is_not_served(self, attempts, tmp_path, monkeypatch):
+        self.fit(tmp_path)
+        monkeypatch.setattr(population, "version", lambda name: "99")
+        self.fit(tmp_path)
+        (tmp_path / "model.py").write_text("CHAINS = 5")
+        monkeypatch.setattr(population, "_MODEL_FOLDER", tmp_path)
+        self.fit(tmp_path)
         assert len(attempts) == 3
 
     def test_a_damaged_or_unwritable_cache_means_a_new_fit(self, attempts, tmp_path):

@@ -18,10 +18,11 @@ from forecast.growth.bayesian.readings import POPULATIONS, Readings
 from forecast.growth.bayesian.statistics import Cells
 from forecast.inputs.sections.bayesian import BayesianSection
 
-FORMAT_VERSION = 2  # of the cache; raise it with every change to the model
+FORMAT_VERSION = 2  # of the cache
 MOST_R_HAT = 1.01
 LEAST_ESS = 400
 MOST_DIVERGENT_SHARE = 0.005
+_MODEL_FOLDER = Path(__file__).parent
 _ATTEMPTS = ((1, 0.85), (2, 0.95))  # multiple of the draws and tuning steps, and target acceptance
 
 
@@ -56,7 +57,7 @@ class Population:
 def model_data(
     cells: Cells, readings: Readings, priors: tuple[RatePrior, ...], bias_share: float
 ) -> dict[str, Floats]:
-    """Everything that the sampler sees, and so everything that the cache is keyed on."""
+    """Everything that the sampler sees of the line, and so all of it that the cache is keyed on."""
     alike = 1 / np.median(readings.std_mm, axis=0)  # biases in this proportion cancel in every difference
     data = vars(cells) | {
         "rate_median": np.array([prior.median_mm_per_yr for prior in priors]),
@@ -123,9 +124,11 @@ def _no_answer(problem: str) -> AnalysisError:
 
 
 def _key(data: Mapping[str, Floats], settings: BayesianSection, seed: int) -> str:
-    libraries = [version(name) for name in ("pymc", "pytensor", "nutpie")]
+    versions = [version(name) for name in ("corrosion-forecast", "pymc", "pytensor", "nutpie")]
+    # The model may be edited between releases, so its source counts too.
+    sources = [path.read_text(encoding="utf-8") for path in sorted(_MODEL_FOLDER.glob("*.py"))]
     content = {name: values.tolist() for name, values in data.items()}
-    described = [FORMAT_VERSION, libraries, settings.draws, settings.tune, seed, content]
+    described = [FORMAT_VERSION, versions, sources, settings.draws, settings.tune, seed, content]
     return hashlib.sha256(json.dumps(described).encode()).hexdigest()
 
 
