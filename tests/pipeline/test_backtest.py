@@ -8,7 +8,7 @@ import pytest
 
 from forecast.inputs.simulation import Pipe, simulate_line
 from forecast.pipeline.backtest import backtest, backtest_inspections
-from reports.scripts.matching_cases import real_lines
+from reports.scripts.matching_cases import PROJECT, real_lines
 from tests.stand_in import use_stand_in, write_simulated
 
 LINE = simulate_line(seed=2, pits=1500, years=(0, 7, 14), pipe=Pipe(mill_share=0.05))
@@ -44,6 +44,17 @@ def test_the_hidden_depths_reach_neither_the_fit_nor_the_forecast(tmp_path, monk
     np.testing.assert_equal(*given)
     pd.testing.assert_frame_equal(*(result.table.drop(columns="observed_mm") for result in (before, after)))
     assert after.score("bayesian")["rmse_mm"] > 3 * before.score("bayesian")["rmse_mm"]
+
+
+def test_defects_that_a_run_left_out_are_not_forecast_too_deep(monkeypatch):
+    """Against the simulation's readings, whose mean over each group has an error of about 0.03 mm."""
+    use_stand_in(monkeypatch, rate=0.095)
+    line = simulate_line(seed=3, pits=6000, years=(0, 7, 14))
+    table = backtest_inspections(PROJECT, line.inspections).table.set_index("id")
+    last = line.runs[-1]
+    left_out = pd.Series(line.runs[0].row_of_pit[last.pit_of_row] < 0, index=last.features["id"])
+    error_mm = (table["predicted_mm"] - table["observed_mm"]).groupby(left_out).mean()
+    assert error_mm[True] == pytest.approx(error_mm[False], abs=0.15)
 
 
 def test_two_runs_are_too_few(tmp_path, command):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri
 
-from forecast.arrays import Floats, chunks
+from forecast.arrays import Floats, Ints, chunks
 from forecast.growth.base import Moments
 from forecast.growth.bayesian.differences import truncated_moments
 from forecast.growth.bayesian.population import Draws
@@ -16,6 +16,7 @@ _MOST_FOR_PRIOR = 5000
 _MOST_DEPTH_RATIO = 4  # the trend of scatter with depth is followed no further
 _ROUNDING_FRAC = 0.005  # listings round to a whole per cent, so a reading just under the threshold is listed
 _PRIOR_STEPS = 20  # stopping early keeps the estimated distribution of depths smooth
+_BORROWED = 10  # defects' worth of the whole line's distribution, which steadies a small group
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,10 +85,10 @@ def next_reading(
     tool_mm, growth_mm = run.std_mm * np.sqrt(np.mean(scatter**2)), np.sqrt(rate.variance) * lead_years
     least_mm = np.maximum(run.threshold_mm - _ROUNDING_FRAC * wall_mm, 0)
     gain_mm = rate.mean * run.years + readings.std_mm[:, -1] * bias[-1]
-    prior = depths.prior()
+    priors = depths.priors()
     mean_mm, square_mm2 = np.empty((2, len(readings)))
     for rows in chunks(len(readings)):
-        posterior, wall = depths.posterior(rows, prior), wall_mm[rows, None]
+        posterior, wall = depths.posterior(rows, priors), wall_mm[rows, None]
         centre_mm = np.minimum(depths.nodes * wall + gain_mm[rows, None], wall)
         std_mm = np.hypot(tool_mm[rows, None] * widening(centre_mm), growth_mm[rows, None])
         mean, variance = truncated_moments(centre_mm, std_mm, least_mm[rows, None], wall)
@@ -106,6 +107,7 @@ class _Depths:
     estimate: Floats
     std: Floats
     confidence: Floats
+    group: Ints  # the same for defects that the same runs reported
     weight: Floats  # per run, as are the next two
     least: Floats  # the depth that the run would read at its threshold
     scatter: Floats
@@ -120,9 +122,11 @@ class _Depths:
         std = precision.sum(axis=1) ** -0.5
         nodes, step = np.linspace(0, np.clip((estimate + 3 * std).max(), 0.05, 1), _NODES, retstep=True)
         least = (readings.threshold_mm - offset_mm) / wall
-        return cls(nodes, estimate, np.maximum(std, step / 2), best[:, 0], weight, least, scatter_mm / wall)
+        group = np.unique(weight > 0, axis=0, return_inverse=True)[1]
+        std = np.maximum(std, step / 2)
+        return cls(nodes, estimate, std, best[:, 0], group, weight, least, scatter_mm / wall)
 
-    def likelihood(self, rows: slice) -> Floats:
+    def likelihood(self, rows: slice | Ints) -> Floats:
         """Given that each reading passed its threshold."""
         logarithm = -0.5 * ((self.nodes - self.estimate[rows, None]) / self.std[rows, None]) ** 2
         for weight, least, scatter in zip(
@@ -132,15 +136,23 @@ class _Depths:
             logarithm -= (weight / self.weight[rows].max(axis=1))[:, None] * passed
         return np.exp(logarithm - logarithm.max(axis=1, keepdims=True)) + 1e-200
 
-    def prior(self) -> Floats:
-        """The distribution of depths among these defects, by expectation-maximisation."""
-        likelihood = self.likelihood(slice(None, None, 1 + len(self.estimate) // _MOST_FOR_PRIOR))
+    def priors(self) -> Floats:
+        """The distribution of depths in each group. Defects that a run left out are the shallower ones."""
+        line = self._distribution(np.arange(len(self.group)), np.full(_NODES, 1 / _NODES))
+        members = (np.flatnonzero(self.group == group) for group in range(self.group.max() + 1))
+        return np.array([self._distribution(rows, _BORROWED * line) for rows in members])
+
+    def _distribution(self, rows: Ints, borrowed: Floats) -> Floats:
+        """By expectation-maximisation. `borrowed` is a count of defects added at each node."""
+        likelihood = self.likelihood(rows[:: 1 + len(rows) // _MOST_FOR_PRIOR])
         prior = np.full(_NODES, 1 / _NODES)
         for _ in range(_PRIOR_STEPS):
-            prior = (prior * (likelihood.T @ (1 / (likelihood @ prior))) + 1 / _NODES) / (len(likelihood) + 1)
+            counts = prior * (likelihood.T @ (1 / (likelihood @ prior))) + borrowed
+            prior = counts / counts.sum()
         return prior
 
-    def posterior(self, rows: slice, prior: Floats) -> Floats:
-        """If the link is wrong, the defect is just one of the line's."""
+    def posterior(self, rows: slice, priors: Floats) -> Floats:
+        """If the link is wrong, the defect is just one of its group."""
+        prior = priors[self.group[rows]]
         linked, confidence = self.likelihood(rows) * prior, self.confidence[rows, None]
         return confidence * linked / linked.sum(axis=1, keepdims=True) + (1 - confidence) * prior
