@@ -83,11 +83,20 @@ def _refuse(request: Request, error: Exception) -> Response:
     return Response(json.dumps(dict(problem)), status, headers, media_type="application/json")
 
 
+def _bad_request(error: RequestValidationError) -> InputError:
+    first = error.errors()[0]
+    if first["type"] == "json_invalid":
+        return InputError(
+            f"the request is not valid JSON at character {first['loc'][1]}", "Check its quotes."
+        )
+    if isinstance(first["input"], bytes):
+        return InputError("the request is not marked as JSON", "Send Content-Type: application/json.")
+    return InputError(first["msg"], key=".".join(map(str, first["loc"][1:])) or "the request")
+
+
 def _problem(error: Exception) -> Problem:
     if isinstance(error, RequestValidationError):
-        first = error.errors()[0]
-        key = " ".join(str(part) for part in first["loc"][1:]) or "the request"
-        error = InputError(first["msg"], key=key)
+        error = _bad_request(error)
     if isinstance(error, InputError):
         advice = str(InputError(error.problem, error.remedy))
         return Problem.model_construct(detail=str(error), key=error.key, advice=advice)

@@ -40,7 +40,7 @@ class Chart(BaseModel):
     length_mm: list[float]
     depth_frac: list[float]
     crossed: list[bool]
-    combined: list[bool] = Field(description="Its verdict is that of a combination with its neighbours.")
+    fails_alone: list[bool] = Field(description="It would be unacceptable even with no neighbours.")
     line_length_mm: list[float]
     lines: list[Line]
 
@@ -88,7 +88,7 @@ def acceptance_chart(result: Result, lead: int | None, years: float) -> Chart:
         length_mm=plain(some.length_mm + lengthening * years),
         depth_frac=plain(np.minimum(depth_frac, 1)),
         crossed=plain(crossed[rows]),
-        combined=plain(result.assessment.acceptance.combination[rows] != ""),
+        fails_alone=plain(crossed[rows] & result.fails_alone(rows, years)),
         line_length_mm=plain(lengths_mm),
         lines=[line(share * defects.maop_mpa[lead]) for share, _ in PRESSURES],
     )

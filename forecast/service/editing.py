@@ -121,7 +121,7 @@ def with_settings(text: str, settings: Settings) -> str:
 
 
 def with_scenario(text: str, scenario: Mapping[str, Any]) -> str:
-    document, name = _parse(text), scenario["name"]
+    document, name = _parse(text.rstrip() + "\n\n"), scenario["name"]
     known = _tables(document, "scenario")
     if any(_text(table, "name") == name for table in known):
         raise Conflict(f'there is a scenario "{name}" already', "Choose another name.", key="name")

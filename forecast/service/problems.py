@@ -3,8 +3,14 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
 
 from forecast.errors import InputError
+from forecast.inputs.project_errors import explain_invalid
+
+Model = TypeVar("Model", bound=BaseModel)
 
 
 class Missing(InputError):
@@ -17,6 +23,16 @@ class Conflict(InputError):
 
 def status_of(error: Exception) -> int:
     return 404 if isinstance(error, Missing) else 409 if isinstance(error, Conflict) else 422
+
+
+def validated(model: type[Model], values: dict[str, Any], **context: Any) -> Model:
+    """Refuses in the words used for a project file, but names the key as a request writes it."""
+    try:
+        return model.model_validate(values, context=context or None)
+    except ValidationError as invalid:
+        error = explain_invalid(invalid, "", None)
+        error.key = error.key and error.key.replace("[", "").replace("]", "")
+        raise error from None
 
 
 @contextmanager

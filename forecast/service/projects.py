@@ -79,8 +79,10 @@ class ProjectFolder:
 
 
 class Projects:
-    def __init__(self, root: Path, scratch: Path) -> None:
-        self.root, self.scratch = root, scratch
+    """What is removed or replaced is kept in `removed`. `forget` ends the history under a name."""
+
+    def __init__(self, root: Path, scratch: Path, removed: Path, forget: Callable[[str], None]) -> None:
+        self.root, self.scratch, self.removed, self.forget = root, scratch, removed, forget
 
     def all(self) -> dict[str, ProjectFolder]:
         """The served folder counts too, if it has a project file. Linked and hidden folders do not."""
@@ -114,19 +116,27 @@ class Projects:
             for name in names:
                 if os.path.lexists(folder.path / name) and not (replace and folder.locate(name).is_file()):
                     raise Conflict("is in the project already", "Rename it, or ask to replace it.", file=name)
+            self._keep_copies(folder, [name for name in names if (folder.path / name).exists()])
             if PROJECT_FILE in names:
                 folder.edit(lambda _: staged.text())
             for name in names:
                 with (staged.path / name).open("rb") as source, _replacing(folder.path / name) as file:
                     shutil.copyfileobj(source, file)
 
-    def set_aside(self, folder: ProjectFolder, keep_in: Path) -> None:
+    def set_aside(self, folder: ProjectFolder) -> None:
         """Takes a project off the list without destroying anybody's files."""
         if folder.path == self.root:
             raise Conflict("this project is the served folder itself", "Stop the service to move it.")
         with _CHANGING:
-            keep_in.mkdir(exist_ok=True)
-            shutil.move(folder.path, _unused(keep_in, folder.name))
+            self.removed.mkdir(exist_ok=True)
+            shutil.move(folder.path, _unused(self.removed, folder.name))
+            self.forget(folder.name)
+
+    def _keep_copies(self, folder: ProjectFolder, names: Sequence[str]) -> None:
+        kept = _unused(self.removed, f"{folder.name}-replaced")
+        for name in names:
+            kept.mkdir(parents=True, exist_ok=True)
+            shutil.copy2(folder.locate(name), kept / name)
 
     @contextmanager
     def _staged(self, uploads: Sequence[Upload]) -> Iterator[ProjectFolder]:
@@ -144,7 +154,9 @@ class Projects:
     def _move_in(self, staged: ProjectFolder, name: str) -> ProjectFolder:
         with _CHANGING:
             wanted = f"{name}-line" if name == self.root.name and _is_project(self.root) else name
-            return ProjectFolder(staged.path.rename(_unused(self.root, wanted)))
+            path = _unused(self.root, wanted)
+            self.forget(path.name)  # a folder of that name may have been deleted by hand
+            return ProjectFolder(staged.path.rename(path))
 
 
 def _is_project(path: Path) -> bool:

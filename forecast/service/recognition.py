@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, Field
 
 from forecast.errors import InputError
-from forecast.inputs.project_errors import explain_invalid
 from forecast.inputs.sections.run import ReadingOptions
 from forecast.inputs.survey import SheetSurvey, survey_file
 from forecast.output.results import listed_files
@@ -16,7 +15,7 @@ from forecast.pipeline.evidence import Progress
 from forecast.plain import plain
 from forecast.service.editing import Column, RunKeys, written_settings
 from forecast.service.names import PROJECT_FILE, TABLE_SUFFIXES
-from forecast.service.problems import seen_from
+from forecast.service.problems import seen_from, validated
 from forecast.service.projects import ProjectFolder
 
 
@@ -38,6 +37,7 @@ class Sheet(BaseModel):
         default={},
         description="What it says of date, tolerance, name, diameter, wall, grade and pressure: to confirm.",
     )
+    warnings: list[str] = Field(default=[], description="Notes on the reading that need a look.")
     notes: list[str] = []
     problem: str | None = Field(default=None, description="Why it cannot be read as it is.")
     verdict: str = Field(description="The counts or the problem, for somebody who sees no project file.")
@@ -111,10 +111,7 @@ def _survey_whole(folder: ProjectFolder, name: str) -> tuple[SheetSurvey, ...]:
 
 def _survey_of(folder: ProjectFolder, run: dict[str, Any]) -> SheetSurvey:
     stated = {key: value for key, value in run.items() if key in ReadingOptions.model_fields}
-    try:
-        options = ReadingOptions.model_validate(stated, context={"locate": folder.locate})
-    except ValidationError as error:
-        raise explain_invalid(error, "", None) from None
+    options = validated(ReadingOptions, stated, locate=folder.locate)
     name, wanted = str(run.get("file", "")).strip().replace("\\", "/"), str(run.get("sheet", "")) or None
     surveys = [] if stated else [one for one in _survey_whole(folder, name) if wanted in (None, one.sheet)]
     if not any(survey.is_listing for survey in surveys):
@@ -135,7 +132,8 @@ def _sheet(name: str, survey: SheetSurvey) -> Sheet:
         corrosion_rows=survey.counts.get("corrosion"),
         weld_rows=survey.counts.get("welds"),
         facts=dict(survey.facts),
-        notes=[note.text for note in survey.notes],
+        warnings=[note.text for note in survey.notes if note.warning],
+        notes=[note.text for note in survey.notes if not note.warning],
         problem=survey.problem,
         verdict=_verdict(survey),
     )

@@ -12,7 +12,6 @@ from forecast.errors import InputError
 from forecast.service.problems import Missing
 
 State = Literal["queued", "running", "done", "failed", "cancelled"]
-ACTIVE = ("queued", "running")
 
 # Step n takes the schema from version n − 1 to n. Add steps; never edit one that was released.
 MIGRATIONS = (
@@ -51,7 +50,7 @@ class Job(BaseModel):
 
     @property
     def active(self) -> bool:
-        return self.state in ACTIVE
+        return self.state in ("queued", "running")
 
 
 def now() -> dt.datetime:

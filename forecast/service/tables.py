@@ -66,7 +66,7 @@ class Paging(BaseModel):
 class DefectQuery(Paging):
     search: str = Field("", max_length=200, description="Text within the id, joint or flags.")
     status: Literal["all", "unacceptable", "crossing", "repaired"] = "all"
-    min_depth_frac: float | None = None
+    min_depth_frac: float | None = Field(None, le=1, description="A share of the wall: 0.4 for 40 %.")
     within_years: float | None = None
     from_m: float | None = None
     to_m: float | None = None
@@ -117,7 +117,9 @@ def _defects(run: StoredRun) -> pd.DataFrame:
     """The most urgent first. The index keeps each one's position."""
     table = _table(run, "defects.csv")
     margin_mpa = table["allowable_pressure_mpa"] - table["pressure_mpa"]
-    return table.iloc[np.lexsort((margin_mpa, table["repaired"], table["years_to_limit"]))]
+    return table.iloc[
+        np.lexsort((-table["depth_frac"], margin_mpa, table["repaired"], table["years_to_limit"]))
+    ]
 
 
 @lru_cache(6)
@@ -142,7 +144,8 @@ def _passing(table: pd.DataFrame, query: DefectQuery) -> pd.Series:
     ):
         passing = passing if value is None else passing & test(value)
     if text := query.search.strip():
-        found = [table[name].str.contains(text, case=False, regex=False) for name in ("id", "joint", "flags")]
+        wanted = {"id": text, "joint": text, "flags": text.replace(" ", "_")}  # pages show flags as words
+        found = [table[name].str.contains(one, case=False, regex=False) for name, one in wanted.items()]
         passing = passing & np.logical_or.reduce(found)
     return passing
 

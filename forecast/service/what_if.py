@@ -3,13 +3,12 @@
 import datetime as dt
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field
 
-from forecast.inputs.project_errors import explain_invalid
 from forecast.inputs.sections.scenario import ScenarioSection
 from forecast.pipeline.result import Result
 from forecast.pipeline.scenarios.outcome import Outcome, base_outcome, what_if
-from forecast.service.problems import seen_from
+from forecast.service.problems import seen_from, validated
 
 
 class Scenario(BaseModel):
@@ -35,6 +34,9 @@ class Scenario(BaseModel):
 
 
 class Case(BaseModel):
+    """The date assumes that all that the base must repair now is repaired, even where the scenario makes it
+    acceptable. The counts are the case's own, before those repairs: its digs may not reach its date."""
+
     interval_years: float
     reassess_by: dt.date
     reason: str
@@ -52,10 +54,7 @@ class Comparison(BaseModel):
 
 
 def compare(result: Result, scenario: Scenario) -> Comparison:
-    try:
-        section = ScenarioSection.model_validate(scenario.written)
-    except ValidationError as error:
-        raise explain_invalid(error, "", None) from None
+    section = validated(ScenarioSection, scenario.written)
     with seen_from(result.project.path.parent):
         outcome = what_if(result.evidence, result.assessment, section)
     return Comparison(base=base_case(result), scenario=_case(outcome))

@@ -40,7 +40,7 @@ class Workspace:
         shutil.rmtree(scratch, ignore_errors=True)
         for path in (scratch, self.state / "inputs", self.state / "results"):
             path.mkdir(exist_ok=True)
-        self.projects = Projects(root, scratch)
+        self.projects = Projects(root, scratch, self.state / "removed", self._forget)
         self.queue = Queue(self.store, self.state, scratch, workers)
         self._timetable = threading.Thread(
             target=keep_timetable, args=(self.projects, self.queue), daemon=True
@@ -76,11 +76,13 @@ class Workspace:
             return self._opened(run)
 
     def remove(self, folder: ProjectFolder) -> None:
-        """Its history is set aside too, so that a new project of that name does not inherit its dates."""
         if any(job.active for job in self.store.history(folder.name)):
             raise Conflict("a job of this project has not ended", "Cancel it first.")
-        self.projects.set_aside(folder, self.state / "removed")
-        self.store.rename(folder.name, f".removed/{folder.name}")
+        self.projects.set_aside(folder)
+
+    def _forget(self, project: str) -> None:
+        """Sets a history aside, so that a new project of that name does not inherit its dates."""
+        self.store.rename(project, f".removed/{project}")
 
     def _open(self, run: StoredRun) -> Result:
         return read_cache(run.cache) or self.apart(partial(tasks.reopen, run))

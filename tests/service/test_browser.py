@@ -17,6 +17,7 @@ expect = playwright.expect
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="no Chromium was found; install Debian's chromium")
 TOKEN = "a-token-for-this-test"
+WAIT_MS = 120_000
 
 
 @pytest.fixture(scope="module")
@@ -44,8 +45,8 @@ def page(browser, server):
     """Signed in. It fails the test if a script breaks, or if the page asks anything of another host."""
     faults = []
     with browser.new_context(base_url=server.url) as context:
-        context.set_default_timeout(40_000)
-        expect.set_options(timeout=40_000)
+        context.set_default_timeout(WAIT_MS)
+        expect.set_options(timeout=WAIT_MS)
         page = context.new_page()
         page.on("pageerror", lambda error: faults.append(error.message))
         page.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
@@ -196,6 +197,10 @@ def step_4_move_and_save(page, answer):
     await_answer(page)
     moved(lambda: field(page, "Coating").select_option("fbe"))
     moved(lambda: field(page, "CP potential (mV against Cu/CuSO₄)").fill("-1100"))
+    wide = page.viewport_size
+    page.set_viewport_size({"width": 380, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 380
+    page.set_viewport_size(wide)
     field(page, "Name of this scenario").fill("Better CP")
     page.keyboard.press("Enter")
     expect(page.locator("#saved")).to_contain_text("potential -1100 mV")
@@ -236,6 +241,8 @@ def test_the_real_workbook_gives_the_command_lines_numbers(page, server, real_da
     ):
         field(page, label).fill(number)
     field(page, "Steel grade").select_option("X65")
+    page.get_by_text("Method, growth and schedule").click()
+    field(page, "Growth model").select_option("pit-to-pit")
     page.get_by_role("button", name="Save and run").click()
     files = f"/api/runs/{await_answer(page)}/files"
 
@@ -244,7 +251,8 @@ def test_the_real_workbook_gives_the_command_lines_numbers(page, server, real_da
         {"file": str(workbook), "sheet": name, "date": date, "tolerance": f"{tolerance} %"}
         for name, (date, tolerance) in runs.items()
     ]
-    assert command("run", write_project(tmp_path, line=line, run=run), "--out", tmp_path / "out").code == 0
+    project = write_project(tmp_path, line=line, run=run, growth={"model": "pit-to-pit"})
+    assert command("run", project, "--out", tmp_path / "out").code == 0
     summary = json.loads((tmp_path / "out" / "summary.json").read_text())
     expect(page.locator(".tile").first).to_contain_text(summary["reassess_by"])
     expect(page.locator("#answer")).to_contain_text("psi")

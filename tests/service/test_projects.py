@@ -71,6 +71,32 @@ def test_a_later_run_is_added_and_comments_and_other_keys_survive(client, folder
     assert [(one.date.year, one.threshold_frac) for one in project.runs] == [(2022, 0.05), (2027, None)]
 
 
+def test_a_replaced_file_is_kept(client, folder):
+    ok(upload(client, project_files(), name="North"))
+    for wrong in ("one", "two"):
+        ok(upload(client, {"listing.csv": wrong}, "/api/projects/north/files", replace=True))
+    kept = sorted(folder.glob(".forecast/removed/*/listing.csv"))
+    assert [path.read_text() for path in kept] == [LISTING, "one"]
+
+
+def test_setup_shows_the_first_rows_and_the_readers_warnings_unfolded(client):
+    rows = "distance_m,depth_pct,length_mm,depth tolerance [%]\n1234.5,20,30,10\n2000,30,40,25\n"
+    ok(upload(client, {"north.csv": rows}))
+    page = client.get("/projects/north/setup").text
+    assert "<td>1234.5</td>" in page
+    assert re.search(r'<p class="callout warning">[^<]*tolerance', page)
+
+
+@pytest.mark.parametrize(
+    ("content", "kind", "words"),
+    [("{line", "application/json", "not valid JSON"), ("{}", "text/plain", "Content-Type: application/json")],
+)
+def test_a_body_that_is_not_json_is_refused_as_such(content, kind, words, client, folder):
+    write_project(folder / "north", LISTING)
+    refusal = client.patch("/api/projects/north/settings", content=content, headers={"content-type": kind})
+    assert (refusal.status_code, words in refusal.json()["detail"]) == (422, True)
+
+
 def test_saving_the_settings_as_they_are_changes_no_byte(client, folder):
     before = write_demo(folder / "demo").read_text()
     ok(client.patch("/api/projects/demo/settings", json=ok(client.get("/api/projects/demo/settings"))))

@@ -3,6 +3,7 @@
 import html
 import io
 import json
+import re
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,9 +14,9 @@ import pytest
 import forecast
 from forecast.pipeline.evidence import cache_folder
 from tests.builders import listing_text, write_project
-from tests.service.harness import GROWTH, LISTING, long_listing, ok, run, serving
+from tests.service.harness import GROWTH, LISTING, long_listing, ok, run, serving, upload
 
-ODD = "<i>a/b?&#'\"</i>"
+ODD = "<i>a/b?&#',\"</i>"
 PAGES = ("", "/digs", "/defects", "/chart", "/what-if", "/what-if?digs=1", "/defect?id=D2")
 
 
@@ -72,6 +73,42 @@ def test_a_defect_crosses_the_charts_line_at_its_date(served):
     assert before["depth_frac"][1] == pytest.approx(at_its_length, abs=0.002)
 
 
+def test_the_chart_tells_failing_alone_from_failing_with_neighbours_as_the_report_does(client, folder):
+    """Three defects in a row. By itself, the 10 % pit is acceptable."""
+    rows = "D1,10,60,400,6:00,20\nD2,10.41,55,400,6:00,20\nD3,10.82,10,20,6:00,60\n"
+    write_project(
+        folder / "close", f"id,distance_m,depth_pct,length_mm,clock,width_mm\n{rows}", growth=GROWTH
+    )
+    chart = ok(client.get(f"/api/runs/{run(client, 'close')}/chart"))
+    assert (chart["ids"], chart["crossed"]) == (["D1", "D2", "D3"], [True] * 3)
+    assert chart["fails_alone"] == [True, True, False]
+    assert client.get("/runs/1/defects").text.count(">* ") == 3
+    (flagged,) = ok(client.get("/api/runs/1/defects?search=wider than long"))["rows"]  # as the page words it
+    assert flagged["id"] == "D3"
+
+
+def test_the_filter_takes_what_the_page_shows_and_what_people_type(served):
+    def count(**typed):
+        return re.search(r"(\d+) defects?</span>", served.client.get("/runs/1/defects", params=typed).text)[1]
+
+    assert count(depth="30") == count(depth="30%") == "3"
+    assert count(within_years="0,5") == "1"
+    assert count(to="0.1 km") == count(to="100") != "5"
+
+
+def test_the_pages_say_which_repairs_their_dates_assume(served):
+    page = " ".join(served.client.get("/runs/1/what-if?pressure=140 bar&digs=1").text.split())
+    assert "the repairs that the base requires</strong> (1 dig; 1 unacceptable defect)" in page
+    assert "fewer digs than the base may give an earlier date" in page
+    assert "after the digs" in served.client.get("/").text
+
+
+def test_the_what_if_page_takes_an_id_with_a_comma_and_refuses_without_the_project_file(served):
+    assert served.client.get("/runs/1/what-if", params={"repair": ODD}).status_code == 200
+    refusal = served.client.get("/runs/1/what-if?repair=D2,D9")
+    assert (refusal.status_code, "D9" in refusal.text, "[[scenario]]" in refusal.text) == (422, True, False)
+
+
 def test_a_defects_band_is_its_depth_plus_the_stated_growth(served):
     """Analytic: 0.3 ± 0.05 mm/yr on a 19.1 mm wall, and ± 10 % at 80 % confidence."""
     detail = served.get("/defect", id="D2")
@@ -103,6 +140,7 @@ def test_a_what_if_gives_the_date_of_that_scenario_in_a_project_file(served, cha
 @pytest.mark.parametrize(
     "path",
     ["/defects?sort=no", "/defects?size=0", "/defects?within_years=nan", "/defects?page=x", "/defect?id=no",
+     "/defects?min_depth_frac=40",
      "/chart?years=51", "/chart?years=nan", "/chart?defect=no", "/files/project.toml", "9" * 30],
 )  # fmt: skip
 def test_bad_queries_are_refused_in_words(served, path):
@@ -179,9 +217,14 @@ def test_the_fleet_is_ranked_and_a_line_without_corrosion_has_every_page(client,
     write_project(folder / "b-later", LISTING)
     assert ok(client.get("/api/projects/b-later"))["latest"] is None
 
+    shutil.rmtree(folder / "a-clean")
+    made = ok(upload(client, {"a-clean.csv": LISTING}))
+    assert (made["project"], made["latest"]) == ("a-clean", None)
+
     for digs in folder.glob(".forecast/results/*/digs.csv"):
         digs.unlink()
-    assert "digs.csv" in ok(client.get("/api/fleet"))["lines"][0]["problem"]
+    lines = {line["project"]: line for line in ok(client.get("/api/fleet"))["lines"]}
+    assert "digs.csv" in lines["c-sooner"]["problem"]
 
 
 def test_a_table_of_100_000_rows_is_sent_a_page_at_a_time(client, folder):

@@ -58,7 +58,10 @@ def remove_project(folder: Folder, space: Space) -> None:
 def add_files(
     folder: Folder, files: Files, space: Space, replace: Annotated[bool, Form()] = False
 ) -> ProjectState:
-    """Adds files, such as a later inspection's listing. It is used once the settings name it."""
+    """Adds files, such as a later inspection's listing. It is used once the settings name it.
+
+    A file that is replaced is kept in .forecast/removed.
+    """
     space.projects.add_files(folder, _uploads(files), replace)
     return project_state(space, folder)
 

@@ -24,7 +24,7 @@ class RunOptions(BaseModel):
 
 
 class NamedScenario(Scenario):
-    name: str
+    name: str = Field(pattern=r"\S")
 
 
 @router.post("/projects/{project}/jobs", status_code=202, dependencies=HEAVY)

@@ -60,8 +60,7 @@ _UNITS = {
 # These are the likeliest way to a wrong date, so the user types them even where a listing has them.
 _TO_TYPE = ("pressure", "tolerance")
 # Where a column varies, the survey gives its least favourable value.
-_WORST = {"tolerance": "widest", "wall": "thinnest", "grade": "lowest", "date": "date"}
-MAIN_FIELDS = ("id", "type", "distance", "depth", "length", "width", "clock", "wall", "surface")
+_WORST = {"wall": "thinnest", "grade": "lowest", "date": "date"}
 
 
 @dataclass(frozen=True)
@@ -101,7 +100,7 @@ class SetupForm:
     settings: dict[str, Any]
     sheets: list[Sheet]
     fields = FIELDS
-    main_fields = MAIN_FIELDS
+    main_fields = ("distance", "depth", "length", "wall", "width", "clock", "type", "surface", "id")
 
     @classmethod
     def of(cls, text: str, sheets: list[Sheet]) -> "SetupForm":

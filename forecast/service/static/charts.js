@@ -1,11 +1,11 @@
 // The acceptance chart and a defect's forecast band. The API is metric; the axes are in the project's units.
 import { call, oneAtATime } from "./api.js";
 
-const [BLUE, RED, INK, RULE] = ["#0072b2", "#d55e00", "#1c2733", "#e6e9ed"];
+const [BLUE, ORANGE, RED, INK, RULE] = ["#0072b2", "#e69f00", "#d55e00", "#1c2733", "#e6e9ed"];
 const MARKERS = [
   ["Acceptable", { color: BLUE, opacity: 0.6 }],
-  ["Unacceptable", { color: RED, symbol: "diamond", size: 10 }],
-  ["Unacceptable with its neighbours", { color: RED, symbol: "diamond-open", size: 9, line: { width: 1.5 } }],
+  ["Fails with its neighbours", { color: ORANGE, symbol: "diamond-open", size: 7, line: { width: 1.5 } }],
+  ["Fails alone", { color: RED, symbol: "diamond", size: 10 }],
 ];
 const Z95 = 1.645;
 const percent = (shares) => shares.map((share) => (share === null ? null : 100 * share));
@@ -29,7 +29,7 @@ function draw(place, traces, xaxis, shapes = []) {
 }
 
 function acceptanceTraces(chart, { length, pressure }) {
-  const kinds = chart.crossed.map((crossed, i) => (crossed ? 1 + chart.combined[i] : 0));
+  const kinds = chart.crossed.map((crossed, i) => (crossed ? 1 + chart.fails_alone[i] : 0));
   const points = ([name, marker], kind) => {
     const of = (values) => values.filter((_, i) => kinds[i] === kind);
     return {

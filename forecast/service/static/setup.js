@@ -7,13 +7,17 @@ const sheets = [...form.querySelectorAll(".sheet")];
 // Only what the user corrected is written down, so the rest is still recognised in a reissued listing.
 const corrections = sheets.map((sheet) => JSON.parse(sheet.dataset.columns));
 
-function show(sheet, { verdict, problem, columns = {}, notes = [], headers }) {
+const elements = (tag, texts, className = "") =>
+  texts.map((textContent) => Object.assign(document.createElement(tag), { textContent, className }));
+
+function show(sheet, { verdict, problem, columns = {}, warnings = [], notes = [], headers }) {
   const said = sheet.querySelector(".verdict");
   said.textContent = verdict;
   said.className = problem ? "verdict callout danger" : "verdict";
   if (problem) sheet.querySelector(".columns").open = true;
   const list = sheet.querySelector(".notes");
-  list.replaceChildren(...notes.map((note) => Object.assign(document.createElement("li"), { textContent: note })));
+  list.replaceChildren(...elements("li", notes));
+  sheet.querySelector(".warnings").replaceChildren(...elements("p", warnings, "callout warning"));
   list.parentElement.hidden = !notes.length;
   for (const field of headers ? sheet.querySelectorAll("[data-field]") : []) {
     const found = columns[field.dataset.field];
