@@ -34,7 +34,8 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def machine() -> str:
-    return f"{os.cpu_count()} cores, {platform.machine()}, {platform.system()}, Python {platform.python_version()}"
+    hardware = f"{os.cpu_count()} cores, {platform.machine()}"
+    return f"{hardware}, {platform.system()}, Python {platform.python_version()}"
 
 
 def write_report(script: str, title: str, *paragraphs: str) -> None:
