@@ -107,7 +107,7 @@ def test_an_operator_adds_a_rule(tmp_path):
         (OURS.replace("dated", "#"), "dated: is missing. Add it to the rules file"),
         (OURS.replace('"4 yr"', "4 yr"), "not valid TOML"),
         (OURS + OURS, "two rules"),
-        ("format_version = 2" + OURS, "format_version"),
+        ("format_version = 2" + OURS, "newer than this program"),
         ("", "no rules"),
     ],
 )
