@@ -99,10 +99,10 @@ def date_sentence(schedule: Schedule, show: Show) -> str:
 def _cautions(result: Result) -> Iterator[tuple[str, str]]:
     """The flags on the defect that sets the date."""
     governing = result.schedule.governed_by
-    if governing.position is not None:
-        for flag in result.flags:
-            if flag.rows[governing.position]:
-                yield f"Defect {governing.defect_id}", flag.meaning
+    if governing.position is None:
+        return
+    if meanings := [flag.meaning.rstrip(".") for flag in result.flags if flag.rows[governing.position]]:
+        yield f"Flags on {governing.defect_id}", ". ".join(one[0].upper() + one[1:] for one in meanings) + "."
 
 
 def _rates(result: Result, show: Show) -> str:

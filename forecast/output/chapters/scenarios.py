@@ -24,7 +24,8 @@ def scenarios_chapter(study: Study, show: Show) -> Chapter:
 def _blocks(study: Study, show: Show) -> Iterator[Block]:
     yield Paragraph(
         "Every date here assumes the same repairs as the base, so a scenario that makes one more defect "
-        "unacceptable has an interval of 0. The counts are each scenario's own. A change acts only from its "
+        "unacceptable has an interval of 0. The counts are each scenario's own; with fewer "
+        "repairs than the base's, its date may be earlier. A change acts only from its "
         "date, and soil, coating and CP act only on external defects."
     )
     for solution in study.solutions:
