@@ -1,9 +1,15 @@
-"""Back-tests on the two real lines."""
+"""Back-tests on the two real lines, and on simulated lines for comparison."""
 
+import numpy as np
+
+from forecast.inputs.simulation import Tool, simulate_line
 from forecast.output.backtest_report import GROUPS, METHODS
 from forecast.pipeline.backtest import Backtest, backtest_inspections
+from forecast.strength.sizing import Sizing
 from reports.scripts.common import real_data, table, write_report
-from reports.scripts.matching_cases import real_lines
+from reports.scripts.matching_cases import PROJECT, real_lines
+
+_SEEDS = range(200, 208)
 
 
 def _targets(name: str, result: Backtest) -> list[str]:
@@ -45,8 +51,32 @@ def _scores(result: Backtest) -> str:
     )
 
 
+def _simulated(seed: int) -> Backtest:
+    """The tools' biases are drawn from the model's prior."""
+    random = np.random.default_rng(seed)
+    biases = PROJECT.bayesian.bias_share * random.normal(size=3) / np.sqrt(random.chisquare(3) / 3)
+    tools = [Tool(bias_frac=bias * Sizing(Tool().tolerance_frac).reading_std) for bias in biases]
+    line = simulate_line(seed=seed, pits=1500, years=(0, 7, 14), tools=tools)
+    return backtest_inspections(PROJECT, line.inspections)
+
+
+def _calibration() -> str:
+    scores = [_simulated(seed).score("bayesian") for seed in _SEEDS]
+    coverage, error_mm = (np.array([one[name] for one in scores]) for name in ("coverage", "mean_error_mm"))
+    return (
+        f"On {len(scores)} simulated lines (1,500 pits, three runs seven years apart) whose tools' biases "
+        f"are drawn from the model's prior, the 90 % interval holds {coverage.mean():.1%} on average, and "
+        f"from {coverage.min():.1%} to {coverage.max():.1%} on one line. The mean error runs from "
+        f"{error_mm.min():+.2f} to {error_mm.max():+.2f} mm. All defects of a line share the hidden tool's "
+        "bias, so one line is one draw of it, however many defects it has."
+    )
+
+
 def main() -> None:
-    results = {name: backtest_inspections(*line) for name, line in real_lines(real_data()).items()}
+    lines = real_lines(real_data())
+    results = {name: backtest_inspections(*line) for name, line in lines.items()}
+    project, inspections = lines["four-runs"]
+    shorter = backtest_inspections(project.model_copy(update={"runs": project.runs[:3]}), inspections[:3])
     write_report(
         __file__,
         "Back-tests on real lines",
@@ -57,7 +87,7 @@ def main() -> None:
                 "Over pit-to-pit's (≤ 0.7)",
                 "In 90 % interval (80–97 %)",
             ],
-            [_targets(name, result) for name, result in results.items()],
+            [_targets(*each) for each in (results | {"four-runs, year 5 from 1 and 3": shorter}).items()],
         ),
         "Three-runs is an anonymised hand-out of a 2026 data-alignment challenge. Four-runs is a subset of "
         "the data of Yarveisy, Khan and Abbassi (Mendeley Data, doi 10.17632/c2h2jf5c54.1, CC BY 4.0). Its "
@@ -66,7 +96,13 @@ def main() -> None:
         "defaults. Match counts stand beside chance in [matching.md](matching.md).",
         "These are not blind tests. A first version forecast both lines too deep (RMSE 21.6 and 5.6 % of "
         "the wall). The trends with depth, the ceiling on hidden growth, and the forecast's treatment of "
-        "sleeves, rounding and a change in bias came after that. No constant was fitted to these scores.",
+        "sleeves, rounding and a change in bias came after that. The scores of the first two rows were "
+        "thus seen during development, an unrecorded number of times, and once more after the last change "
+        "(a distribution of depths for each set of reporting runs), which was chosen on simulated lines. "
+        "The third row served as a check on that change. No constant was fitted to any of these scores.",
+        "In the third row the hidden run reads about half as deep as the run before it. No forecast of "
+        "growth foresees that, and the interval is far too narrow for so large a change of tool.",
+        _calibration(),
         *(text for name, result in results.items() for text in (f"## {name}", _scores(result))),
     )
 

@@ -7,7 +7,9 @@ from reports.scripts.common import table, write_report
 from reports.scripts.growth_cases import Scored, score
 
 _SHALLOW = (Tool(), Tool(bias_frac=-0.07))
-_PLAIN = {f"seed {seed}": {"seed": seed, "hot_spot": True} for seed in (11, 12, 13, 14)}
+_PLAIN: dict[str, dict[str, Any]] = {
+    f"seed {seed}": {"seed": seed, "hot_spot": True} for seed in (11, 12, 13, 14)
+}
 _HARD: dict[str, dict[str, Any]] = {
     "later tool reads 2 % shallow": {"tools": (Tool(), Tool(bias_frac=-0.02))},
     "later tool reads 7 % shallow": {"tools": _SHALLOW},
