@@ -1,7 +1,7 @@
 """Lays one run over another, by the best landmarks that both listings have."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -12,6 +12,7 @@ from forecast.matching.boxes import Boxes
 from forecast.matching.clock import Coincidence, carry, coincide
 from forecast.matching.constellations import by_defects
 from forecast.matching.odometer import AS_LISTED, Odometer
+from forecast.matching.spacing import by_spacing
 from forecast.matching.survey import Survey, by_joint_number
 
 Basis: TypeAlias = Literal["joint lengths", "joint numbers", "defects", "listed distances"]
@@ -49,15 +50,31 @@ def align(earlier: Survey, later: Survey, *, as_listed: bool = False) -> Alignme
     best = _best(options)
     if best and _leaves_no_doubt(best, earlier, later):
         return best
-    if track := by_defects(earlier.defects, later.defects):
-        tracked = judged("defects", _onto_welds(earlier, later, track), proven=True)
-        # Evenly spaced defects recur at many offsets, and then the listings' own word is better.
-        if best and best.coincidence.found >= tracked.coincidence.found:
-            return best
+    persist = not _both_patterned(earlier, later) and not any(option.confirmed for option in options)
+    tracks = [
+        judged("defects", _onto_welds(earlier, later, track), proven)
+        for track, proven in _tracks(earlier.defects, later.defects, persist)
+    ]
+    tracked = max(tracks, key=lambda track: (track.confirmed, track.coincidence.found), default=None)
+    # Evenly spaced defects recur at many offsets, and then the listings' own word is better.
+    if best and tracked and best.coincidence.found >= tracked.coincidence.found:
+        best = replace(best, confirmed=best.confirmed or tracked.confirmed)
+        options = [best, *options]
+    elif tracked:
+        best = tracked
         options.append(tracked)
     if confirmed := _best([option for option in options if option.confirmed]):
         return confirmed
     return None if _would_have_shown(earlier, later) else best
+
+
+def _tracks(earlier: Boxes, later: Boxes, persist: bool) -> Iterator[tuple[Odometer, bool]]:
+    """What the defects alone say, and whether that is beyond reasonable chance."""
+    has_groups = max(len(earlier), len(later)) >= _ENOUGH_DEFECTS
+    if has_groups and (track := by_defects(earlier, later, persist=persist)):
+        yield track, True
+    if spacing := by_spacing(earlier, later):
+        yield spacing.odometer, spacing.proven
 
 
 def _guesses(earlier: Survey, later: Survey) -> Iterator[tuple[Basis, Odometer]]:
@@ -124,5 +141,8 @@ def _welds_meet(earlier: Survey, later: Survey, odometer: Odometer) -> bool:
 
 def _would_have_shown(earlier: Survey, later: Survey) -> bool:
     """Whether there is so much to go by that two runs of one line would have been recognised."""
-    patterned = all(run.lists_welds and welds.has_pattern(run.welds_m) for run in (earlier, later))
-    return patterned or min(len(earlier.defects), len(later.defects)) >= _ENOUGH_DEFECTS
+    return _both_patterned(earlier, later) or min(len(earlier.defects), len(later.defects)) >= _ENOUGH_DEFECTS
+
+
+def _both_patterned(earlier: Survey, later: Survey) -> bool:
+    return all(run.lists_welds and welds.has_pattern(run.welds_m) for run in (earlier, later))

@@ -8,12 +8,14 @@ from typing import Self
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
+from scipy.special import ndtri
 
 from forecast.arrays import Columns, Floats, Ints
 
 _COLONY_M, _COLONY_DEG = 0.5, 30.0
 _DISTRICT_M = 12.0
 _SECTORS = 24
+_SIZE_CORRELATION, _UNRELATED_SIZES = 0.75, 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +51,21 @@ def turn_deg(degrees: Floats) -> Floats:
     [10.0]
     """
     return degrees - 360 * np.rint(degrees / 360)
+
+
+def size_ranks(boxes: Boxes) -> Floats:
+    """Each box's rank by area as a standard normal, which any vendor's way of boxing leaves much the same."""
+    width_deg = pd.Series(boxes.width_deg)
+    area = boxes.length_m * width_deg.fillna(width_deg.median() if width_deg.any() else 1.0)
+    ranks = ndtri(area.rank().to_numpy() / (len(boxes) + 1))
+    return ranks if area.nunique() > 1 else np.full(len(boxes), np.nan)
+
+
+def size_ratio(first: Floats, second: Floats) -> Floats:
+    """How much likelier two `size_ranks` are for one defect than for two, before anything is learnt."""
+    r = _SIZE_CORRELATION
+    ratio = np.exp((2 * r * first * second - r**2 * (first**2 + second**2)) / (2 - 2 * r**2))
+    return np.nan_to_num(_UNRELATED_SIZES + (1 - _UNRELATED_SIZES) * ratio / np.sqrt(1 - r**2), nan=1.0)
 
 
 def spans(starts: Ints, ends: Ints) -> tuple[Ints, Ints]:

@@ -78,6 +78,15 @@ def test_without_welds_or_clocks_the_defects_align_themselves_and_say_so():
     assert "no welds to go by" in said(matching)
 
 
+@pytest.mark.parametrize(
+    ("case", "seed", "pits"),
+    [("no clocks, welds or joints", 202, 600), ("no welds or joints, with all of these", 201, 150)],
+)
+def test_lines_with_misleading_colonies_or_few_shared_defects_are_not_refused(case, seed, pits):
+    line, matching = matched((HAZARDS | AMBIGUITIES)[case], seed, pits)
+    assert min(precision_and_recall(line, matching.pairs[0, 1].links)) > 0.7
+
+
 def test_pipe_that_one_run_did_not_cover_is_neither_new_nor_missing():
     line, matching = matched(HAZARDS["a third overlaps"])
     share = line.pits.centre_m[line.runs[1].pit_of_row] / line.pits.centre_m.max()
@@ -106,7 +115,7 @@ def test_misread_welds_do_not_unlink_defects_that_are_still_there():
 @pytest.mark.parametrize("pipe", [Pipe(), Pipe(joint_std_m=0.005, short_joint_share=0)])
 def test_runs_of_different_lines_are_refused(edit, pipe):
     earlier, later = (edit(simulate_line(seed=n, pits=500, pipe=pipe).inspections[n]) for n in (0, 1))
-    with pytest.raises(InputError, match=r"simulated-2010-06-01\.csv.*same line"):
+    with pytest.raises(InputError, match=r"simulated-2010-06-01\.csv.*same line(?s:.*)as-listed"):
         match_runs(PROJECT, [earlier, later])
 
 
