@@ -1,22 +1,53 @@
 """How well runs are matched: against the truth on simulated lines, and against chance on the real ones."""
 
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache
 from itertools import product
 
+import numpy as np
 import pandas as pd
 
 from forecast.errors import InputError
-from forecast.inputs.simulation import Pipe, simulate_line
+from forecast.inputs.simulation import Pipe, SimulatedLine, simulate_line
+from forecast.matching.links import Links
 from forecast.matching.match import match_runs
 from reports.scripts import matching_cases as cases
+from reports.scripts import matching_oracle as oracle
 from reports.scripts.common import real_data, table, write_report
 
 TARGET = 0.98
 SEEDS = range(200, 210)
 HAZARD_SEEDS = SEEDS[:4]
 PITS = 3000
+HARD_SEEDS = range(400, 404)  # none of them was looked at while the alignment was written
+STRANGER_SEEDS = SEEDS[:6]
+PIPES = {"varied": Pipe(), "all alike": Pipe(joint_std_m=0.005, short_joint_share=0)}
+LISTINGS = {
+    "welds": cases.Case().edit,
+    "joint and offset": cases.joints_only,
+    "no welds": cases.no_joints,
+    "no welds or clocks": cases.AMBIGUITIES["no clocks, welds or joints"].edit,
+}
+MISTAKES = (
+    "Two different pits, each seen in one run only",
+    "A pit seen in one run only takes the place of its neighbour",
+    "Neighbours swapped",
+    "A false merge or split",
+)
 
 
+def marked(line: SimulatedLine, links: Links) -> pd.DataFrame:
+    """Whether each link is right and, in case it is not, which of the `MISTAKES` it is."""
+    truth = line.true_links(0, 1)
+    has_partner = np.isin(links.earlier, truth["earlier"]), np.isin(links.later, truth["later"])
+    several = pd.Index(links.earlier).duplicated(keep=False) | pd.Index(links.later).duplicated(keep=False)
+    mistake = np.where(several, 3, np.sum(has_partner, axis=0))
+    right = cases.are_true(line, links)
+    return pd.DataFrame({"confidence": links.confidence, "right": right, "mistake": mistake})
+
+
+@cache
 def scored(case: cases.Case, seeds: range) -> tuple[pd.DataFrame, int, int]:
     """Every link made, the number of true links, and the number of lines refused."""
     made, true, refused = [], 0, 0
@@ -28,7 +59,7 @@ def scored(case: cases.Case, seeds: range) -> tuple[pd.DataFrame, int, int]:
         except InputError:
             refused += 1
             continue
-        made.append(pd.DataFrame({"confidence": links.confidence, "right": cases.are_true(line, links)}))
+        made.append(marked(line, links))
     return pd.concat(made), true, refused
 
 
@@ -43,7 +74,7 @@ def accuracy(named: dict[str, cases.Case], seeds: range, *, judged: bool = False
 
 
 def calibration() -> str:
-    links = scored(cases.Case(), SEEDS)[0]
+    links = scored(cases.Case(), SEEDS)[0][["confidence", "right"]]
     bands = links.groupby(pd.cut(links["confidence"], [0.499, 0.6, 0.7, 0.8, 0.9, 0.99, 1]))
     rows = [
         [f"{band.left:.2f} to {band.right:.2f}", f"{len(some):,}", *(f"{mean:.3f}" for mean in some.mean())]
@@ -52,18 +83,57 @@ def calibration() -> str:
     return table(["Confidence", "Links", "Mean confidence", "Share right"], rows)
 
 
-def strangers() -> Iterator[list[object]]:
-    pipes = {"varied": Pipe(), "all alike": Pipe(joint_std_m=0.005, short_joint_share=0)}
-    edits = {"welds": lambda one: one, "joint and offset": cases.joints_only, "no welds": cases.no_joints}
-    for (joints, pipe), (listing, edit) in product(pipes.items(), edits.items()):
-        refused = 0
-        for seed in SEEDS:
-            runs = [simulate_line(seed=seed + 50 * n, pits=1000, pipe=pipe).inspections[n] for n in (0, 1)]
-            try:
-                match_runs(cases.PROJECT, [edit(run) for run in runs])
-            except InputError:
-                refused += 1
-        yield [joints, listing, f"{refused} of {len(SEEDS)}"]
+def beside_the_oracle() -> tuple[str, str]:
+    """Precision and recall as fewer links are kept, and what the wrong links are."""
+    own, true, _ = scored(cases.Case(), SEEDS)
+    lines = [oracle.told_line(seed, PITS) for seed in SEEDS]
+    found = map(oracle.candidate_links, lines)
+    ideal = pd.concat(
+        marked(line, one.take(one.confidence > 0.5)) for line, one in zip(lines, found, strict=True)
+    )
+    rows: list[list[object]] = []
+    for least in (0.5, 0.55, 0.6, 0.65, 0.7):
+        kept = (links["right"][links["confidence"] >= least] for links in (own, ideal))
+        scores = (f"{score:.4f}" for right in kept for score in (right.mean(), right.sum() / true))
+        rows.append([f"{least:.2f}", *scores])
+    wrong = (
+        np.bincount(links["mistake"][~links["right"]], minlength=len(MISTAKES)) for links in (own, ideal)
+    )
+    return (
+        table(["Least confidence", "Precision", "Recall", "Oracle's precision", "Oracle's recall"], rows),
+        table(["Wrong links", "Matcher", "Oracle"], map(list, zip(MISTAKES, *wrong, strict=True))),
+    )
+
+
+def hazards() -> str:
+    return accuracy(cases.HAZARDS, HAZARD_SEEDS)
+
+
+def ambiguities() -> str:
+    return accuracy(cases.AMBIGUITIES, HAZARD_SEEDS)
+
+
+def by_defects_alone() -> str:
+    every = cases.HAZARDS | cases.AMBIGUITIES
+    names = (
+        "joints all alike, with all of these",
+        "no welds or joints, with all of these",
+        "no clocks, welds or joints",
+    )
+    return accuracy({name: every[name] for name in names}, HARD_SEEDS)
+
+
+def strangers(joints: str, listing: str) -> list[object]:
+    refused = 0
+    for seed in STRANGER_SEEDS:
+        lines = (simulate_line(seed=seed + 50 * n, pits=1000, pipe=PIPES[joints]) for n in (0, 1))
+        try:
+            match_runs(
+                cases.PROJECT, [LISTINGS[listing](line.inspections[n]) for n, line in enumerate(lines)]
+            )
+        except InputError:
+            refused += 1
+    return [joints, listing, f"{refused} of {len(STRANGER_SEEDS)}"]
 
 
 def real() -> Iterator[list[object]]:
@@ -101,6 +171,10 @@ def main() -> None:
         "Repaired",
         "Scatter",
     ]
+    with ProcessPoolExecutor(4) as pool:
+        hazard, ambiguity, alone = map(pool.submit, (hazards, ambiguities, by_defects_alone))
+        refusals = [pool.submit(strangers, *kind) for kind in product(PIPES, LISTINGS)]
+        trade, mistakes = beside_the_oracle()
     write_report(
         __file__,
         "Matching repeat runs",
@@ -114,15 +188,27 @@ def main() -> None:
         "The default tools were fixed before the matcher was written, and place a defect worse along the "
         "pipe than any pair of real runs below. The second row was added once the real scatter had been "
         "measured. Simulated pits may overlap and still be listed apart.",
+        "### Beside an oracle, with the default tools",
+        "The oracle links the same lines with the simulator's own distributions of error and size. It is "
+        "also told what no listing holds: both odometers, the error of every joint, that no box covers two "
+        "pits, and how thickly the true pits lie. Like the matcher it sees no depth. It is a yardstick and "
+        "not a proven bound, since its probabilities come from belief propagation too.",
+        trade,
+        "The target lies at the edge of what these data hold: the oracle only just reaches it. The matcher "
+        "reaches it at no cut, and keeps its cut at 0.5.",
+        mistakes,
         "### Confidence, with the default tools",
         calibration(),
         "### Hazards to alignment",
         f"{len(HAZARD_SEEDS)} lines each, with the default tools. A refused line counts against recall.",
-        accuracy(cases.HAZARDS, HAZARD_SEEDS),
+        hazard.result(),
         "### Less to tell neighbours apart by",
-        accuracy(cases.AMBIGUITIES, HAZARD_SEEDS),
+        ambiguity.result(),
+        "### Aligned by the defects alone",
+        f"The three hardest cases again, on {len(HARD_SEEDS)} further lines each.",
+        alone.result(),
         "### Runs of two different lines",
-        table(["Joint lengths", "Listings give", "Refused"], strangers()),
+        table(["Joint lengths", "Listings give", "Refused"], [row.result() for row in refusals]),
         "## Real lines",
         "Matched, by chance and new count defects of the later run. By chance: matched by the same rules "
         "with the earlier run shifted by 1 m. The real lines have no known truth.",

@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -75,9 +76,9 @@ class Case:
 
 
 _ALIKE = Pipe(joint_std_m=0.005, short_joint_share=0)
-_BAD_WELDS = {"missed_welds": 0.05, "extra_welds": 0.03}
+_BAD_WELDS: dict[str, Any] = {"missed_welds": 0.05, "extra_welds": 0.03}
 _POOR = Tool(position_std_mm=80, clock_std_deg=8, weld_std_mm=60)
-_EVERYTHING = {
+_EVERYTHING: dict[str, Any] = {
     "earlier": Tool(covers=(0, 0.8), odometer_error=0.01, **_BAD_WELDS),
     "later": Tool(covers=(0.2, 1), reverse=True, clock_offset_deg=100, first_joint=5000, **_BAD_WELDS),
     "replaced": (0.5, 0.52),
