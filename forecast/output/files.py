@@ -13,9 +13,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
+from forecast.arrays import chunks
 from forecast.errors import InputError
 from forecast.plain import plain
 
+_ROWS_AT_ONCE = 1 << 16
 # What a spreadsheet would run as a formula. A plain signed number is harmless.
 _FORMULA = r"^\s*[=+\-@]|^[\t\r]"
 _SIGNED_NUMBER = r"[-+]\d+(\.\d+)?"
@@ -69,10 +71,12 @@ def _swap(scratch: Path, out: Path, outdated: Iterable[str], inputs: set[Path]) 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     """UTF-8, with ten significant digits. Text that looks like a formula gets a leading apostrophe."""
-    columns = {str(name): _csv_column(column) for name, column in table.items()}
+    options = pyarrow.csv.WriteOptions(include_header=False)
     with path.open("wb") as file:
-        file.write(",".join(columns).encode() + b"\n")
-        pyarrow.csv.write_csv(pa.table(columns), file, pyarrow.csv.WriteOptions(include_header=False))
+        file.write(",".join(table.columns).encode() + b"\n")
+        for rows in chunks(len(table), _ROWS_AT_ONCE):
+            columns = {name: _csv_column(column) for name, column in table.iloc[rows].items()}
+            pyarrow.csv.write_csv(pa.table(columns), file, options)
 
 
 def _csv_column(column: pd.Series) -> pa.Array:

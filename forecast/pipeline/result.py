@@ -150,4 +150,4 @@ class Result:
             "dig": pd.Series(self.schedule.dig_numbers, dtype="Int64").where(self.schedule.dig_numbers > 0),
             **listed[["joint", "weld_offset_m", "clock_deg", "width_mm", "surface", "row"]],
         }
-        return pd.DataFrame(columns)
+        return pd.DataFrame(columns, copy=False)

@@ -28,7 +28,7 @@ print(time.perf_counter() - start)
 
 
 def write_line(folder, defects):
-    rows = simulate_line(seed=1, pits=int(1.5 * defects), years=(0,)).runs[0].table
+    rows = simulate_line(seed=1, pits=int(1.8 * defects), years=(0,)).runs[0].table
     folder.mkdir()
     rows[(rows["type"] == "metal loss").cumsum() <= defects].to_csv(folder / "listing.csv", index=False)
     (folder / "project.toml").write_text(PROJECT)
