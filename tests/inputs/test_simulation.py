@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from forecast.inputs.listing.read import read_listing
 
+from forecast.inputs.listing.read import read_listing
 from forecast.inputs.simulation import Pipe, Tool, simulate_line
 
 
