@@ -46,6 +46,6 @@ def test_the_examples_work(page, tmp_path, monkeypatch, command):
 
 @pytest.mark.parametrize("page", ALL_PAGES, ids=name)
 def test_the_links_lead_somewhere(page):
-    prose = re.sub(r"```.*?```", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+    prose = re.sub(r"```.*?```|`[^`]*`", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
     targets = re.findall(r"\]\((?!http)([^)#]+)[^)]*\)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
