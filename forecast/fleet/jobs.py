@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from forecast.errors import ForecastError
+from forecast.inputs.digest import file_sha256
 from forecast.inputs.project import Locate, load_project
 from forecast.output.results import write_results
 from forecast.pipeline import chain
@@ -37,10 +38,7 @@ class Job:
 
 
 def digest(path: Path) -> str | None:
-    if not path.is_file():
-        return None
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+    return file_sha256(path) if path.is_file() else None
 
 
 def run_job(job: Job, locate: Locate | None = None) -> str | None:

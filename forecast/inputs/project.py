@@ -10,6 +10,7 @@ from pydantic import Field, ValidationError, field_validator, model_validator
 
 from forecast import units
 from forecast.errors import InputError
+from forecast.inputs.digest import file_sha256
 from forecast.inputs.project_errors import explain_invalid
 from forecast.inputs.sections.assessment import AssessmentSection
 from forecast.inputs.sections.base import Section
@@ -100,9 +101,7 @@ def load_project(path: Path | str, locate: Locate | None = None) -> Project:
     path = project_file(Path(path))
     text, notes = read_text(path)
     project = parse_project(text, path, locate)
-    return project.model_copy(
-        update={"notes": notes, "sha256": hashlib.sha256(path.read_bytes()).hexdigest()}
-    )
+    return project.model_copy(update={"notes": notes, "sha256": file_sha256(path)})
 
 
 def parse_project(text: str, path: Path, locate: Locate | None = None) -> Project:

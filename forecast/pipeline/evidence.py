@@ -1,6 +1,5 @@
 """The slow half of the chain: read the runs, match them and fit the growth. What-ifs reuse it."""
 
-import hashlib
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,6 +12,7 @@ from forecast.errors import InputError
 from forecast.growth.base import GrowthFit
 from forecast.growth.fixed import fixed_growth
 from forecast.inputs.defects import Defects, place_defects
+from forecast.inputs.digest import file_sha256
 from forecast.inputs.inspection import Inspection, read_inspections
 from forecast.inputs.project import Project
 from forecast.notes import Flag, Note
@@ -105,8 +105,7 @@ def hash_inputs(project: Project) -> dict[str, str]:
     hashes = {project.path.name: project.sha256}
     for name, path in project.files.items():
         try:
-            with path.open("rb") as file:
-                hashes[name] = hashlib.file_digest(file, "sha256").hexdigest()
+            hashes[name] = file_sha256(path)
         except OSError as error:
             remedy = f"Check its name in {project.path.name}; paths are relative to that file."
             raise InputError(f"cannot be read ({error.strerror})", remedy, file=path) from None

@@ -1,6 +1,5 @@
 """The chain of `forecast extremes`: maxima, fits, return levels, the whole line."""
 
-import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -10,6 +9,7 @@ from forecast.errors import InputError
 from forecast.extremes.extrapolation import Answer, FirstFailure, WholeLine, answer
 from forecast.extremes.families import Families, fit_families
 from forecast.extremes.gev import Gev
+from forecast.inputs.digest import file_sha256
 from forecast.inputs.extremes_options import Options, Question, read_question
 from forecast.inputs.maxima import Maxima, read_column, read_joint_maxima
 from forecast.notes import Note
@@ -76,7 +76,7 @@ def analyse_extremes(
     if question:
         whole_line = _extrapolate(maxima, families, question)
         notes += [*line_notes(question, whole_line.line, whole_line.expected_deepest), *question.notes]
-    sha256 = hashlib.sha256(path.read_bytes()).hexdigest()
+    sha256 = file_sha256(path)
     return Extremes(maxima, options, families, levels, whole_line, tuple(notes), resamples, seed, sha256)
 
 

@@ -1,6 +1,5 @@
 """`forecast fit`: from a table of excavations to a model file."""
 
-import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from forecast.arrays import Ints
 from forecast.errors import InputError
+from forecast.inputs.digest import file_sha256
 from forecast.inputs.soil.models import load_model
 from forecast.inputs.soil.pits import Excavations, read_pits
 from forecast.notes import Note
@@ -50,7 +50,7 @@ def fit_model(
         form = _chosen(fit, form)
     except InputError as error:
         raise InputError(error.problem, error.remedy, file=path) from None
-    sha256 = hashlib.sha256(path.read_bytes()).hexdigest()
+    sha256 = file_sha256(path)
     model = SoilModel(
         name=path.stem,
         title=f"{form_name(fit, form)}, fitted to {path.name}",

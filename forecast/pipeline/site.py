@@ -1,6 +1,5 @@
 """`forecast site`: from a table of dig sites to the distribution of pit depth and rate at each."""
 
-import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +12,7 @@ from forecast.errors import InputError
 from forecast.growth.base import Growth, LinearGrowth
 from forecast.growth.fixed import NACE_RATE_MM_PER_YR
 from forecast.growth.soil import SoilGrowth
+from forecast.inputs.digest import file_sha256
 from forecast.inputs.soil.models import PUBLISHED, load_model, model_path
 from forecast.inputs.soil.pits import OLDEST_PIPE_YR
 from forecast.inputs.soil.sites import Sites, read_sites
@@ -136,9 +136,7 @@ def forecast_sites(
         flags=flags,
         notes=(*_warnings(soil_model, sites, flags), *sites.excavations.notes, *reassessment.notes),
         seed=seed,
-        sha256={
-            file: hashlib.sha256(file.read_bytes()).hexdigest() for file in (Path(path), model_path(model))
-        },
+        sha256={file: file_sha256(file) for file in (Path(path), model_path(model))},
     )
 
 
