@@ -9,10 +9,17 @@ from tests.builders import write_project
 HEALTHY = {"r_hat": 1.001, "ess": 1500.0, "divergences": 0, "draws": 3000}
 
 
-def stand_in_draws(runs=2, rate=0.09, scatter=1.0, count=100):
+def stand_in_draws(runs=2, rate=0.09, scatter=1.0, tilt=0.0, count=100):
     both, each = np.ones((count, 2)), np.ones((count, runs))
     return Draws(
-        rate * both, 0.5 * both, 0.3 * both, 0 * each, scatter * each, 0.02 * both[:, :1], 0 * both[:, :1]
+        rate_mm_per_yr=rate * both,
+        joint_cv=0.5 * both,
+        pit_cv=0.3 * both,
+        bias=0 * each,
+        tilt=tilt * each * np.linspace(-0.5, 0.5, runs),
+        scatter=scatter * each,
+        local_share=0.02 * both[:, :1],
+        widening=0 * both[:, :1],
     )
 
 

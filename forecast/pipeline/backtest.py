@@ -11,7 +11,6 @@ import pandas as pd
 
 from forecast.arrays import Floats, Ints
 from forecast.errors import InputError
-from forecast.growth.base import Moments
 from forecast.growth.bayesian.fit import Update, field_measurements, update_population
 from forecast.growth.bayesian.next_reading import NextRun, next_reading
 from forecast.growth.bayesian.rates import posterior_rates
@@ -176,7 +175,9 @@ def _forecasts(
         variance = targets.std_mm[latest] ** 2 + run.std_mm**2 + (rate_std * years) ** 2
         return NormalForecast(np.clip(depth_mm + rate * years, 0, wall_mm), np.sqrt(variance))
 
-    rate = Moments(rates.mean * growing, rates.std**2 * growing)
+    rate = replace(
+        rates, mean=rates.mean * growing, std=rates.std * growing, shared_std=rates.shared_std * growing
+    )
     return {
         "bayesian": next_reading(targets, wall_mm, rate, update.population.draws, run),
         "measured_plus_bayesian": grown(rates.mean, rates.std),

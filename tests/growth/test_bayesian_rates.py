@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.stats import norm
 
+from forecast.growth.bayesian.depth_trend import depth_trend
 from forecast.growth.bayesian.differences import between
 from forecast.growth.bayesian.next_reading import NextReading
 from forecast.growth.bayesian.rates import posterior_rates
@@ -15,6 +17,7 @@ from forecast.growth.pit_to_pit import measured_rates
 from tests.stand_in import made_up_readings, stand_in_draws
 
 ORDINARY = [[2.0, 2.6]] * 5
+CHANGE_STD_MM = np.hypot(0.75, 0.75)
 
 
 def cut_off_pairs(count, growth_mm):
@@ -68,13 +71,59 @@ def test_the_pairs_of_a_defect_add_up_to_its_least_squares_slope():
     assert slope == pytest.approx(np.polyfit(years, depth_mm, 1, w=1 / std_mm)[0])
 
 
-def test_the_quadrature_agrees_with_monte_carlo():
-    rates = posterior_rates(made_up_readings([[6.0, 7.5]], threshold_mm=0), stand_in_draws())
+@pytest.mark.parametrize(
+    ("depth_mm", "likelihood"),
+    [
+        ([6.0, 7.5], lambda rate: norm.pdf(1.5, 7 * rate, CHANGE_STD_MM)),
+        ([np.nan, 2.0], lambda rate: 0.02 + 0.98 * norm.cdf(0.95, 2.0 - 7 * rate, CHANGE_STD_MM)),
+        ([1.5, np.nan], lambda rate: 0.02 + 0.98 * norm.cdf(0.95, 1.5 + 7 * rate, CHANGE_STD_MM)),
+    ],
+    ids=["linked", "new", "not seen again"],
+)
+def test_the_quadrature_agrees_with_monte_carlo(depth_mm, likelihood):
+    rates = posterior_rates(made_up_readings([depth_mm]), stand_in_draws())
     spread2 = np.log(1.25 * 1.09)
     rate = 0.09 * np.random.default_rng(0).lognormal(-spread2 / 2, np.sqrt(spread2), 400_000)
-    weight = np.exp(-((1.5 - 7 * rate) ** 2) / (4 * 0.75**2))
-    assert rates.mean[0] == pytest.approx(np.average(rate, weights=weight), rel=0.02)
-    assert rates.std[0] == pytest.approx(np.sqrt(np.cov(rate, aweights=weight)), rel=0.05)
+    assert rates.mean[0] == pytest.approx(np.average(rate, weights=likelihood(rate)), rel=0.02)
+    assert rates.std[0] == pytest.approx(np.sqrt(np.cov(rate, aweights=likelihood(rate))), rel=0.06)
+
+
+def test_a_rising_tilt_counts_as_growth_as_far_as_growth_can_explain_it():
+    """Growth of 0.63 mm at a depth of 3 mm, all of it in proportion to depth, makes a tilt of 0.21."""
+    readings = made_up_readings([[1.2, 1.8], [2.7, 3.3], [4.2, 4.8]])
+    falling, half, steep = (
+        depth_trend(readings, stand_in_draws(tilt=tilt), 0) for tilt in (-0.1, 0.105, 0.3)
+    )
+    assert falling.factor == pytest.approx([1, 1, 1])
+    assert half.factor == pytest.approx([0.75, 1, 1.25])
+    assert steep.factor == pytest.approx([0.5, 1, 1.5])
+    assert [np.diff(each.tool_tilt)[0] for each in (falling, half, steep)] == pytest.approx([-0.1, 0, 0.09])
+
+
+def test_a_tool_that_understates_deep_defects_does_not_slow_them():
+    readings = made_up_readings([[6.0, 6.0], *ORDINARY])
+    plain, falling = (posterior_rates(readings, stand_in_draws(tilt=tilt)) for tilt in (0, -0.3))
+    assert falling.mean[0] > plain.mean[0]
+
+
+def test_a_colony_that_a_careless_run_overlooked_is_no_hot_spot():
+    """The same forty new pits, after a run that missed half the plain defects, and one that missed none."""
+    colony, found, lost = [[np.nan, 1.8]] * 40, [[4.0, 4.6]] * 100, [[np.nan, 4.6]] * 100
+    joint = np.r_[[0] * 40, 1:201]
+    careless, careful = (
+        posterior_rates(made_up_readings([*colony, *found, *rest], joint=joint), stand_in_draws())
+        for rest in (lost, found)
+    )
+    assert careless.mean[0] < 1.3 * 0.09
+    assert careful.hot_probability[0] > 0.9
+
+
+def test_doubt_about_the_whole_line_is_told_from_a_defects_own():
+    readings, sure = made_up_readings([[np.nan, 2.0]]), stand_in_draws()
+    readings = replace(readings, silent=np.zeros((1, 2), dtype=bool))
+    unsure = replace(sure, rate_mm_per_yr=np.outer(np.linspace(0.03, 0.15, 100), [1, 1]))
+    assert posterior_rates(readings, sure).shared_std[0] == pytest.approx(0, abs=1e-6)
+    assert posterior_rates(readings, unsure).shared_std[0] == pytest.approx(0.12 / np.sqrt(12), rel=0.05)
 
 
 def test_a_joint_stands_out_where_one_noisy_reading_does_not():
@@ -107,19 +156,18 @@ def test_a_doubtful_link_counts_for_less():
 
 def test_a_new_defect_gets_a_rate_and_a_deep_one_a_flag():
     rates = posterior_rates(made_up_readings([[np.nan, 1.1], [np.nan, 5.0]]), stand_in_draws())
-    assert rates.mean[0] == pytest.approx(0.09, rel=0.05)
-    assert rates.mean[1] > rates.mean[0]
+    assert rates.mean[1] > rates.mean[0] > 0.09
     assert rates.mean[1] + 2 * rates.std[1] > 0.99 * (5.0 - 0.95) / 7
     assert rates.unseen.tolist() == [False, True]
 
 
-@given(st.floats(1, 8), st.floats(0.05, 1.5), st.booleans())
-def test_a_deeper_latest_reading_never_forecasts_a_shallower_defect(earlier_mm, std_mm, linked):
+@given(st.floats(1, 8), st.floats(0.05, 1.5), st.booleans(), st.floats(-0.4, 0.4))
+def test_a_deeper_latest_reading_never_forecasts_a_shallower_defect(earlier_mm, std_mm, linked, tilt):
     latest_mm = np.linspace(1, 9, 40)
     depth_mm = np.c_[np.full(40, earlier_mm if linked else np.nan), latest_mm]
-    rates = posterior_rates(made_up_readings(depth_mm, std_mm=std_mm), stand_in_draws())
+    rates = posterior_rates(made_up_readings(depth_mm, std_mm=std_mm), stand_in_draws(tilt=tilt))
     assert (rates.mean > 0).all()
-    assert not linked or (np.diff(rates.mean) > -1e-4).all()
+    assert (np.diff(rates.mean) > -1e-4).all()
     for years in (5, 20):
         upper_mm = latest_mm + rates.mean * years + 2 * np.hypot(std_mm, rates.std * years)
         assert (np.diff(upper_mm) > 0).all()

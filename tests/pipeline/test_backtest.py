@@ -69,5 +69,6 @@ def test_two_runs_are_too_few(tmp_path, command):
 def test_real_lines_are_forecast_better_than_by_the_usual_ways(real_data, name):
     result = backtest_inspections(*real_lines(real_data)[name])
     ours = result.score("bayesian")
-    assert ours["rmse_mm"] <= min(result.score(other)["rmse_mm"] for other in ("no_growth", "pit_to_pit"))
-    assert ours["coverage"] >= 0.80  # reports/backtest.md says how far too wide the intervals are
+    assert ours["rmse_mm"] <= result.score("no_growth")["rmse_mm"]
+    assert ours["rmse_mm"] <= 0.7 * result.score("pit_to_pit")["rmse_mm"]
+    assert 0.80 <= ours["coverage"] <= 0.975  # four-runs lies at 0.97, and draws differ between machines

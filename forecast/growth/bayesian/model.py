@@ -125,10 +125,9 @@ def _by_depth(cells: Mapping[str, Floats], mean: Any, variance: Any) -> tuple[An
 
     They are partly deep because they grew fast, and tools err with depth, so both trends are fitted.
     """
-    tilts = (
-        _TILT_SPREAD * cells["deeper"][:, None] * np.sign(cells["design"]) @ helmert(len(cells["drift"])).T
-    )
-    tilt = pt.dot(tilts, _standard_normal("tilt_z", tilts.shape[1]))
+    contrasts = helmert(len(cells["drift"]))
+    tilts = pt.dot(_TILT_SPREAD * contrasts.T, _standard_normal("tilt_z", len(contrasts)))
+    tilt = pt.dot(cells["deeper"][:, None] * np.sign(cells["design"]), pm.Deterministic("tilt", tilts))
     widening = pm.Deterministic("widening", _WIDENING_SPREAD * _standard_normal("widening_z", 1))
     return mean + tilt, variance * pt.exp(cells["log_deeper"] * widening)
 

@@ -1,14 +1,16 @@
 """What the next tool will read at a defect, given that it reports the defect at all."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri
 
 from forecast.arrays import Floats, Ints, chunks
-from forecast.growth.base import Moments
+from forecast.growth.bayesian.depth_trend import depth_trend
 from forecast.growth.bayesian.differences import truncated_moments
 from forecast.growth.bayesian.population import Draws
+from forecast.growth.bayesian.rates import Rates
 from forecast.growth.bayesian.readings import Readings
 
 _NODES = 96
@@ -66,9 +68,7 @@ def _above_zero(height: Floats) -> tuple[Floats, Floats]:
     return truncated_moments(height, 1.0, np.zeros_like(height), height + 40)
 
 
-def next_reading(
-    readings: Readings, wall_mm: Floats, rate: Moments, draws: Draws, run: NextRun
-) -> NextReading:
+def next_reading(readings: Readings, wall_mm: Floats, rate: Rates, draws: Draws, run: NextRun) -> NextReading:
     """The next tool is expected to read like the latest, give or take the steps seen between earlier ones."""
     bias, scatter = draws.bias.mean(axis=0), np.sqrt(np.square(draws.scatter).mean(axis=0))
     years = np.array(readings.years)
@@ -80,9 +80,12 @@ def next_reading(
 
     scatter_mm = readings.std_mm * scatter * widening(np.nanmean(readings.depth_mm, axis=1, keepdims=True))
     depths = _Depths.of(readings, offset_mm, scatter_mm, wall_mm)
-    step2 = np.square(np.diff(draws.bias, axis=1)).mean()
+    step_mm = _step_between_tools(readings, draws)
     lead_years = run.years - (depths.weight * years).sum(axis=1)
-    tool_mm, growth_mm = run.std_mm * np.sqrt(np.mean(scatter**2)), np.sqrt(rate.variance) * lead_years
+    # The readings fix bias plus growth up to the latest run, so doubt about their split starts there.
+    own_std = np.sqrt(np.maximum(rate.std**2 - rate.shared_std**2, 0))
+    growth_mm = np.hypot(own_std * lead_years, rate.shared_std * run.years)
+    tool_mm = run.std_mm * np.sqrt(np.mean(scatter**2))
     least_mm = np.maximum(run.threshold_mm - _ROUNDING_FRAC * wall_mm, 0)
     gain_mm = rate.mean * run.years + readings.std_mm[:, -1] * bias[-1]
     priors = depths.priors()
@@ -91,12 +94,27 @@ def next_reading(
         posterior, wall = depths.posterior(rows, priors), wall_mm[rows, None]
         centre_mm = np.minimum(depths.nodes * wall + gain_mm[rows, None], wall)
         std_mm = np.hypot(tool_mm[rows, None] * widening(centre_mm), growth_mm[rows, None])
-        mean, variance = truncated_moments(centre_mm, std_mm, least_mm[rows, None], wall)
+        limits, shift_mm = (least_mm[rows, None], wall), step_mm(run.std_mm[rows, None], centre_mm)
+        mean, variance = truncated_moments(centre_mm, std_mm, *limits)
+        # Near the threshold, a change of bias alters which defects are reported more than what they read.
+        low, high = (truncated_moments(centre_mm + way * shift_mm, std_mm, *limits)[0] for way in (-1, 1))
         mean_mm[rows], square_mm2[rows] = (
-            (posterior * each).sum(axis=1) for each in (mean, variance + mean**2)
+            (posterior * each).sum(axis=1) for each in (mean, variance + mean**2 + ((high - low) / 2) ** 2)
         )
-    bias_mm2 = step2 * np.square(run.std_mm * widening(mean_mm))
-    return NextReading.with_moments(least_mm, mean_mm, square_mm2 - mean_mm**2 + bias_mm2)
+    return NextReading.with_moments(least_mm, mean_mm, square_mm2 - mean_mm**2)
+
+
+def _step_between_tools(readings: Readings, draws: Draws) -> Callable[[Floats, Floats], Floats]:
+    """The root mean square change of bias from one run to the next, by stated scatter and depth."""
+    trend = depth_trend(readings, draws, int(np.bincount(readings.population).argmax()))
+    bias, tilt = np.diff(draws.bias), np.diff(draws.tilt - draws.tilt.mean(axis=0) + trend.tool_tilt)
+    bias2, product, tilt2 = np.mean(bias**2), np.mean(bias * tilt), np.mean(tilt**2)
+
+    def step_mm(std_mm: Floats, depth_mm: Floats) -> Floats:
+        deeper_mm = depth_mm - trend.usual_mm
+        return np.sqrt(bias2 * std_mm**2 + 2 * product * std_mm * deeper_mm + tilt2 * deeper_mm**2)
+
+    return step_mm
 
 
 @dataclass(frozen=True, eq=False)

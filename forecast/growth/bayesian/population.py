@@ -18,7 +18,7 @@ from forecast.growth.bayesian.readings import POPULATIONS, Readings
 from forecast.growth.bayesian.statistics import Cells
 from forecast.inputs.sections.bayesian import BayesianSection
 
-FORMAT_VERSION = 2  # of the cache
+FORMAT_VERSION = 3  # of the cache
 MOST_R_HAT = 1.01
 LEAST_ESS = 400
 MOST_DIVERGENT_SHARE = 0.005
@@ -37,12 +37,13 @@ class RatePrior:
 
 @dataclass(frozen=True, eq=False)
 class Draws(Columns):
-    """One row per draw. The first three have a column per population, and the next two one per run."""
+    """One row per draw. The first three have a column per population, and the next three one per run."""
 
     rate_mm_per_yr: Floats  # the mean
     joint_cv: Floats
     pit_cv: Floats
     bias: Floats  # in stated standard deviations; positive reads too deep
+    tilt: Floats  # how much deeper a run reads for each mm of depth, through growth or error
     scatter: Floats  # over the stated one
     local_share: Floats  # of the tool's variance, common to a joint
     widening: Floats  # the power of depth that the variance of a change goes with

@@ -30,6 +30,7 @@ class Rates(Columns):
 
     mean: Floats
     std: Floats
+    shared_std: Floats  # the part of it that comes from doubt about the whole line's rate and bias
     hot_probability: Floats  # that its joint is a hot spot
     fast: Bools  # its own readings outrun its neighbours'
     unseen: Bools  # too deep to have been under an earlier run's threshold at the usual rate
@@ -41,7 +42,7 @@ def posterior_rates(readings: Readings, draws: Draws) -> Rates:
     Where a defect's own readings stand far out, the posterior may blame an error. It might be wrong, so
     the spread is widened until two standard deviations reach the rate that those readings show.
     """
-    sums, own = np.zeros((4, len(readings))), np.zeros((3, len(readings)))
+    sums, own = np.zeros((5, len(readings))), np.zeros((3, len(readings)))
     for population in np.unique(readings.population):
         rows = np.flatnonzero(readings.population == population)
         rows = rows[np.argsort(readings.joint[rows], kind="stable")]
@@ -51,14 +52,15 @@ def posterior_rates(readings: Readings, draws: Draws) -> Rates:
             evidence = own_evidence(members, stratum, population, _STEP)
             for block in _whole_joints(members.joint):
                 found = _integrate(evidence.take(block), members.joint[block], stratum, population)
-                sums[:, rows[block]] += share * found
-    (mean, square, hot, alone), (own_rate, own_std, usual) = sums, own
+                sums[:, rows[block]] += share * np.r_[found, found[:1] ** 2]
+    (mean, square, hot, alone, squared_mean), (own_rate, own_std, usual) = sums, own
     std = np.sqrt(np.maximum(square - mean**2, 0))
     stands_out, doubted = own_rate - _FAR_STDS * own_std > usual, own_rate - mean > 2 * std
     linked = np.isfinite(readings.depth_mm).sum(axis=1) > 1
     return Rates(
         mean=mean,
         std=np.where(stands_out & doubted, (own_rate - mean) / 2, std),
+        shared_std=np.sqrt(np.maximum(squared_mean - mean**2, 0)),
         hot_probability=hot,
         fast=linked & ((alone >= _ALONE_PROBABILITY) | (stands_out & doubted)),
         unseen=~linked & stands_out,
@@ -87,18 +89,24 @@ def _integrate(evidence: OwnEvidence, joint: Ints, draws: Draws, population: int
     usual_pit, wild_pit = _lognormal(_RATES, pit_spread, _WILD_PITS)
     pit_given_joint = usual_pit + wild_pit
 
-    likelihood = evidence.likelihood(_RATES)
-    given_joint = likelihood @ pit_given_joint.T
-    neighbours = _from_neighbours(np.log(given_joint), evidence.informative, joint, draws.local_share.mean())
+    linked, likelihood = evidence.likelihoods(_RATES)
+    linked_given_joint, given_joint = linked @ pit_given_joint.T, likelihood @ pit_given_joint.T
+    joint = np.unique(joint, return_inverse=True)[1]
+    neighbours = _from_neighbours(linked_given_joint, draws.local_share.mean() * evidence.informative, joint)
+    # A run that overlooks much tends to overlook whole colonies, or to list them as one box.
+    neighbours += _from_neighbours(given_joint / linked_given_joint, evidence.silence.missed, joint)
     weight = (usual + wild) * np.exp(neighbours - neighbours.max(axis=1, keepdims=True))
     posterior = (weight @ pit_given_joint) * likelihood
     total = posterior.sum(axis=1)
     faster = wild_pit * (_RATES[:, None] * HOT_FACTOR < _RATES)
+    # A hot joint's pits are deep too, so the share of its rate that their depth explains counts as well.
+    least_hot = HOT_FACTOR * mean_rate * (np.bincount(joint) / np.bincount(joint, evidence.depth_factor))
+    hot = ndtr(np.log(_RATES / least_hot[:, None]) / (_STEP / 3))[joint]
     return np.array(
         [
             posterior @ _RATES * evidence.relative_rate,
             posterior @ _RATES**2 * np.cosh(_STEP / np.sqrt(6)) * evidence.relative_rate**2,
-            (weight * given_joint) @ ndtr(np.log(_RATES / (HOT_FACTOR * mean_rate)) / (_STEP / 3)),
+            np.einsum("ij,ij->i", weight * given_joint, hot),
             np.einsum("ij,ij->i", weight @ faster, likelihood),
         ]
         / total
@@ -116,9 +124,8 @@ def _lognormal(means: Floats, spread: float, wild_share: float) -> tuple[Floats,
     return (1 - wild_share) * weights(max(spread, _STEP / 2)), wild
 
 
-def _from_neighbours(log_likelihood: Floats, informative: Bools, joint: Ints, local_share: float) -> Floats:
-    """What the other defects on its joint say, discounted for the tool error that they have in common."""
-    group = np.unique(joint, return_inverse=True)[1]
-    members = csr_array((np.ones(len(group)), (group, np.arange(len(group)))))
-    others = np.bincount(group, informative)[group] - informative
-    return ((members @ log_likelihood)[group] - log_likelihood) / (1 + local_share * others[:, None])
+def _from_neighbours(likelihood: Floats, correlation: Floats, joint: Ints) -> Floats:
+    """The log-likelihood of the other defects on its joint, discounted for the errors that they share."""
+    members, own = csr_array((np.ones(len(joint)), (joint, np.arange(len(joint))))), np.log(likelihood)
+    discount = 1 + (members @ correlation)[joint] - correlation
+    return ((members @ own)[joint] - own) / discount[:, None]

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from forecast.arrays import Bools, Floats
+from forecast.growth.bayesian.depth_trend import depth_trend
 from forecast.growth.bayesian.population import Population, RatePrior
 from forecast.growth.bayesian.rates import HOT_FACTOR, Rates
 from forecast.growth.bayesian.readings import POPULATIONS, Readings
@@ -84,6 +85,7 @@ def describe(
                 "mean_rate_mm_per_yr": _interval(draws.rate_mm_per_yr[:, number]),
                 "joint_cv": _interval(draws.joint_cv[:, number]),
                 "pit_cv": _interval(draws.pit_cv[:, number]),
+                "depth_share": depth_trend(readings.take(members), draws, number).share,
             }
             for number, name in enumerate(POPULATIONS)
             if (members := readings.population == number).any()

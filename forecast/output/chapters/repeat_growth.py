@@ -87,13 +87,16 @@ def _populations(facts: Mapping[str, Any], show: Show) -> Table:
             " to ".join(show.rate.bare(group["mean_rate_mm_per_yr"][end]) for end in ("p05", "p95")),
             percent(group["joint_cv"]["mean"]),
             percent(group["pit_cv"]["mean"]),
+            percent(group["depth_share"]),
         ]
         for name, group in facts["populations"].items()
     ]
     caption = (
-        "Variation is the rate's standard deviation over its mean. An unknown surface counts as external."
+        "The mean rate holds at the matched defects' mean depth. The last column is the share of it that "
+        "rises and falls with a defect's depth. Variation is the rate's standard deviation over its mean. "
+        "An unknown surface counts as external."
     )
-    return Table([*header, "Variation between joints", "Within a joint"], rows, caption)
+    return Table([*header, "Variation between joints", "Within a joint", "In step with depth"], rows, caption)
 
 
 def _hot_spots(facts: Mapping[str, Any], show: Show) -> Block:
