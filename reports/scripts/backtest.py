@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from forecast.inputs.simulation import Tool, simulate_line
+from forecast.inputs.simulation import simulate_line
 from forecast.output.backtest_report import GROUPS, METHODS
 from forecast.pipeline.backtest import Backtest, backtest_inspections
-from forecast.strength.sizing import Sizing
 from reports.scripts.common import real_data, table, write_report
+from reports.scripts.growth_cases import tools_from_prior
 from reports.scripts.matching_cases import PROJECT, real_lines
 
 _SEEDS = range(200, 208)
@@ -52,11 +52,7 @@ def _scores(result: Backtest) -> str:
 
 
 def _simulated(seed: int) -> Backtest:
-    """The tools' biases are drawn from the model's prior."""
-    random = np.random.default_rng(seed)
-    biases = PROJECT.bayesian.bias_share * random.normal(size=3) / np.sqrt(random.chisquare(3) / 3)
-    tools = [Tool(bias_frac=bias * Sizing(Tool().tolerance_frac).reading_std) for bias in biases]
-    line = simulate_line(seed=seed, pits=1500, years=(0, 7, 14), tools=tools)
+    line = simulate_line(seed=seed, pits=1500, years=(0, 7, 14), tools=tools_from_prior(seed, 3))
     return backtest_inspections(PROJECT, line.inspections)
 
 

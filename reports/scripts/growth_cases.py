@@ -10,9 +10,11 @@ from forecast.growth.bayesian.fit import bayesian_growth
 from forecast.growth.pit_to_pit import pit_to_pit_growth
 from forecast.inputs.defects import place_defects
 from forecast.inputs.project import Project
-from forecast.inputs.simulation import SimulatedLine
+from forecast.inputs.simulation import SimulatedLine, Tool
 from forecast.matching.match import match_runs
+from forecast.pipeline.backtest_scores import deepest_tenth
 from forecast.pipeline.evidence import cache_folder
+from forecast.strength.sizing import Sizing
 from reports.scripts.matching_cases import PROJECT
 
 _Z90 = 1.6449
@@ -27,6 +29,7 @@ class Scored:
     pit_to_pit: Floats  # with negative rates set to zero
     matched: Bools
     planted: Bools
+    deepest: Bools  # the tenth that the last run read deepest
 
     @property
     def rate(self) -> Floats:
@@ -55,6 +58,13 @@ class Scored:
         return next(flag.rows for flag in self.fit.flags if flag.name == name)
 
 
+def tools_from_prior(seed: int, runs: int) -> list[Tool]:
+    """Their biases are drawn from the model's prior."""
+    random = np.random.default_rng(seed)
+    biases = PROJECT.bayesian.bias_share * random.normal(size=runs) / np.sqrt(random.chisquare(3) / 3)
+    return [Tool(bias_frac=bias * Sizing(Tool().tolerance_frac).reading_std) for bias in biases]
+
+
 def score(line: SimulatedLine, project: Project = PROJECT) -> Scored:
     inspections, pits = line.inspections, line.runs[-1].pit_of_row
     defects, matching = place_defects(project, inspections[-1])[0], match_runs(project, inspections)
@@ -67,4 +77,5 @@ def score(line: SimulatedLine, project: Project = PROJECT) -> Scored:
         pit_to_pit=pit_to_pit_growth(unfloored, inspections, defects, matching).growth.rate().mean,
         matched=np.isfinite(matching.history.depth_mm[:, :-1]).any(axis=1),
         planted=line.pits.hot[pits],
+        deepest=deepest_tenth(defects.depth_frac),
     )

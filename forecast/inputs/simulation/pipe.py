@@ -25,6 +25,8 @@ class Pipe:
     colony_std_m: float = 0.4
     colony_std_deg: float = 30.0
     mean_depth_frac: float = 0.16  # at the first run
+    oldest_yr: float = 0.0  # if given, that depth is instead the rate times an age of up to this
+    dormant_share: float = 0.0  # of pits that have stopped growing
     late_share: float = 0.1  # of pits that start after the first run
     internal_share: float = 0.0  # of colonies
     mill_share: float = 0.0  # manufacturing anomalies, which never grow
@@ -69,6 +71,10 @@ def corrode(random: np.random.Generator, pipe: Pipe, welds_m: Floats, count: int
     hot = _hot_joints(joint) & ~mill & hot_spot
     rate = np.where(hot, pipe.hot_spot_mm_per_yr, pipe.rate_mm_per_yr * joint_factor) * pit_factor * ~mill
     depth_mm = random.gamma(4, pipe.mean_depth_frac * pipe.wall_mm / 4, count)
+    if pipe.oldest_yr:
+        depth_mm = np.where(mill, depth_mm, rate * random.uniform(0, pipe.oldest_yr, count))
+    if pipe.dormant_share:
+        rate *= random.random(count) >= pipe.dormant_share
     late = (random.random(count) < pipe.late_share) & ~mill
     length_mm = random.lognormal(np.log(35), 0.6, count)
     return Pits(

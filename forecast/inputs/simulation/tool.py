@@ -30,7 +30,9 @@ class Tool:
     tolerance_frac: float = 0.10  # at 80 % confidence
     threshold_frac: float = 0.10  # applied to the reading
     bias_frac: float = 0.0
+    depth_spread: float = 0.0  # if given, the error is instead lognormal and in proportion to depth
     missed_pits: float = 0.02  # even above the threshold
+    missed_joints: float = 0.0  # on which it reports no pit at all
     position_std_mm: float = 25.0
     joint_position_std_mm: float = 15.0
     clock_std_deg: float = 3.0
@@ -121,8 +123,12 @@ def inspect(
     readings = _read_pits(
         random, tool, pits, depth_mm / pipe.wall_mm, np.interp(pits.centre_m, welds_m, odometer_m)
     )
+    looked = np.ones(len(welds_m), dtype=bool)
+    if tool.missed_joints:
+        looked = random.random(len(welds_m)) >= tool.missed_joints
     seen = np.flatnonzero(
         (depth_mm > 0)
+        & looked[pits.joint]
         & (readings["depth_frac"] >= tool.threshold_frac)
         & (random.random(len(depth_mm)) >= tool.missed_pits)
         & (pits.centre_m > start_m)
@@ -169,6 +175,9 @@ def _read_pits(
         return np.maximum(noisy_mm + random.normal(0, tool.size_std_mm, count), 5)
 
     error_frac = random.normal(tool.bias_frac, Sizing(tool.tolerance_frac).reading_std, count)
+    if tool.depth_spread:
+        factor = random.lognormal(-(tool.depth_spread**2) / 2, tool.depth_spread, count)
+        error_frac = tool.bias_frac + depth_frac * (factor - 1)
     clock_deg = (-pits.clock_deg if tool.reverse else pits.clock_deg) + tool.clock_offset_deg
     return pd.DataFrame(
         {
