@@ -18,6 +18,7 @@ _REACHES_M = (150.0, 3.0)  # errors shared over a stretch of line, and within a 
 _MOST_FITTED = 30_000
 # Below about these sizes, a tool's error no longer shrinks with the defect.
 _SMALL_M, _SMALL_DEG = 0.02, 4.0
+_KNEE_M, _KNEE_DEG = 0.05, 10.0  # where the two kinds of error are about equal
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,7 @@ class Candidates:
         self._lengths = _smaller_and_difference(earlier.length_m[a], later.length_m[b])
         self._widths = _smaller_and_difference(earlier.width_deg[a], later.width_deg[b])
         self._sides = earlier.side[a] * later.side[b] + 1
+        self._sizes = np.hstack([_even_sizes(earlier)[a], _even_sizes(later)[b]])
         self.log_sizes = np.hstack([_log_sizes(earlier)[a], _log_sizes(later)[b]])
 
     @cached_property
@@ -63,9 +65,9 @@ class Candidates:
         ratio *= np.nan_to_num(model.around_deg.density(self.apart_deg, *self._widths), nan=1.0)
         ratio *= self.side_ratio
         if model.length_and_width and model.length:
-            likeness = model.length_and_width.ratio(self.log_sizes)
+            likeness = model.length_and_width.ratio(self._sizes)
             no_width = np.isnan(likeness)
-            likeness[no_width] = model.length.ratio(self.log_sizes[no_width, ::2])
+            likeness[no_width] = model.length.ratio(self._sizes[no_width, ::2])
             ratio *= likeness
         return ratio * model.earlier_share / ((1 - model.earlier_share) * (1 - model.later_share))
 
@@ -82,8 +84,8 @@ class Candidates:
             around_deg=model.around_deg.refit(self.apart_deg[some], *widths, weight, _AROUND),
             earlier_share=min((links + 3) / (len(self.earlier) + 5), 0.98),
             later_share=min((links + 3) / (len(self.later) + 5), 0.98),
-            length_and_width=Likeness.fit(self.log_sizes[some], weight),
-            length=Likeness.fit(self.log_sizes[some, ::2], weight),
+            length_and_width=Likeness.fit(self._sizes[some], weight, model.length_and_width),
+            length=Likeness.fit(self._sizes[some, ::2], weight, model.length),
             side_ratios=self._side_ratios(probability),
         )
 
@@ -120,6 +122,11 @@ def _smaller_and_difference(first: Floats, second: Floats) -> tuple[Floats, Floa
 
 def _log_sizes(boxes: Boxes) -> Floats:
     return np.log(np.c_[boxes.length_m + _SMALL_M, boxes.width_deg + _SMALL_DEG])
+
+
+def _even_sizes(boxes: Boxes) -> Floats:
+    """On this scale a fixed error and a proportional one add up to the same at any size."""
+    return np.arcsinh(np.c_[boxes.length_m / _KNEE_M, boxes.width_deg / _KNEE_DEG])
 
 
 def find_candidates(earlier: Boxes, later: Boxes) -> Candidates:

@@ -9,7 +9,7 @@ from forecast.arrays import Bools, Columns, Floats, Ints
 from forecast.matching.assignment import assign, link_probabilities
 from forecast.matching.candidates import Candidates
 
-_LEAST_CONFIDENCE = 0.5
+_LEAST_CONFIDENCE = 0.55  # on simulated lines, links between a half and this are mostly wrong
 _MOST_CONFIDENCE = 0.999  # only the user is certain
 _ROOMIER = 1.5  # a box this much longer or wider than its partner may hold more than that partner
 

@@ -11,7 +11,7 @@ from forecast.arrays import Floats
 _FREEDOM = 5  # Student's t, since tools are sometimes far out
 _T_PEAK = 8 / (3 * np.pi * np.sqrt(5))
 _PRIOR_LINKS = 3.0
-_ODD_SIZE_SHARE = 0.02
+_ODD_SIZE_SHARE, _ODD_SIZE_PRIOR_LINKS = 0.02, 100
 _LOCAL_PRIORS = (0.5, 2.0, 8.0, 32.0, np.inf)
 
 
@@ -66,22 +66,29 @@ class Scatter:
 
 @dataclass(frozen=True, eq=False)
 class Likeness:
-    """The logarithms of both runs' sizes, as one normal distribution over the linked defects.
+    """Both runs' sizes, on a scale of even error, as one normal distribution over the linked defects.
 
     A tool that draws larger boxes only moves the mean, and sizes that do not repeat count for nothing.
     """
 
     mean: Floats  # the earlier run's columns, then the later run's
     covariance: Floats
+    odd_share: float = _ODD_SIZE_SHARE  # of the links, whose sizes are unrelated
 
     @classmethod
-    def fit(cls, sizes: Floats, weight: Floats) -> Self:
+    def fit(cls, sizes: Floats, weight: Floats, before: Self | None) -> Self:
+        """One step on from `before`, which says which links are the odd ones."""
         known = np.isfinite(sizes).all(axis=1)
         sizes, weight, half = sizes[known], weight[known], sizes.shape[1] // 2
+        odd = weight * (before.odd_share / before.ratio(sizes) if before else _ODD_SIZE_SHARE)
+        odd_share = (odd.sum() + _ODD_SIZE_SHARE * _ODD_SIZE_PRIOR_LINKS) / (
+            weight.sum() + _ODD_SIZE_PRIOR_LINKS
+        )
+        weight = weight - odd
         mean = weight @ sizes / max(weight.sum(), 1e-9)
         prior = 0.25 * np.kron([[1, 0.6], [0.6, 1]], np.eye(half))
         spread = (weight * (sizes - mean).T) @ (sizes - mean) + 2 * _PRIOR_LINKS * prior
-        return cls(mean, spread / (weight.sum() + 2 * _PRIOR_LINKS) + 1e-3 * np.eye(2 * half))
+        return cls(mean, spread / (weight.sum() + 2 * _PRIOR_LINKS) + 1e-3 * np.eye(2 * half), odd_share)
 
     def ratio(self, sizes: Floats) -> Floats:
         """How much likelier these sizes are for one defect than for two; NaN where one is missing."""
@@ -90,7 +97,7 @@ class Likeness:
         centred = sizes - self.mean
         log_ratio = np.linalg.slogdet(unrelated)[1] - np.linalg.slogdet(self.covariance)[1]
         log_ratio = (log_ratio - np.einsum("ij,ij->i", centred @ form, centred)) / 2
-        return _ODD_SIZE_SHARE + (1 - _ODD_SIZE_SHARE) * np.exp(np.minimum(log_ratio, 6))
+        return self.odd_share + (1 - self.odd_share) * np.exp(np.minimum(log_ratio, 6))
 
 
 def local_shift(at_m: Floats, total: Floats, weight: Floats, reach_m: float) -> Floats:

@@ -75,7 +75,7 @@ def accuracy(named: dict[str, cases.Case], seeds: range, *, judged: bool = False
 
 def calibration() -> str:
     links = scored(cases.Case(), SEEDS)[0][["confidence", "right"]]
-    bands = links.groupby(pd.cut(links["confidence"], [0.499, 0.6, 0.7, 0.8, 0.9, 0.99, 1]))
+    bands = links.groupby(pd.cut(links["confidence"], [0.549, 0.6, 0.7, 0.8, 0.9, 0.99, 1]))
     rows = [
         [f"{band.left:.2f} to {band.right:.2f}", f"{len(some):,}", *(f"{mean:.3f}" for mean in some.mean())]
         for band, some in bands
@@ -89,10 +89,10 @@ def beside_the_oracle() -> tuple[str, str]:
     lines = [oracle.told_line(seed, PITS) for seed in SEEDS]
     found = map(oracle.candidate_links, lines)
     ideal = pd.concat(
-        marked(line, one.take(one.confidence > 0.5)) for line, one in zip(lines, found, strict=True)
+        marked(line, one.take(one.confidence > 0.55)) for line, one in zip(lines, found, strict=True)
     )
     rows: list[list[object]] = []
-    for least in (0.5, 0.55, 0.6, 0.65, 0.7):
+    for least in (0.55, 0.6, 0.65, 0.7):
         kept = (links["right"][links["confidence"] >= least] for links in (own, ideal))
         scores = (f"{score:.4f}" for right in kept for score in (right.mean(), right.sum() / true))
         rows.append([f"{least:.2f}", *scores])
@@ -195,7 +195,8 @@ def main() -> None:
         "not a proven bound, since its probabilities come from belief propagation too.",
         trade,
         "The target lies at the edge of what these data hold: the oracle only just reaches it. The matcher "
-        "reaches it at no cut, and keeps its cut at 0.5.",
+        "reaches it at no cut, and cuts at 0.55. That cut and the scale of sizes were chosen on 16 other "
+        "lines.",
         mistakes,
         "### Confidence, with the default tools",
         calibration(),
