@@ -118,6 +118,20 @@ def test_a_colony_that_a_careless_run_overlooked_is_no_hot_spot():
     assert careful.hot_probability[0] > 0.9
 
 
+def test_a_deep_new_colony_is_flagged_and_allowed_for_even_after_a_careless_run():
+    """No one of its pits is deep enough to stand out alone."""
+    depth_mm = [
+        *[[np.nan, 3.4]] * 30,
+        [np.nan, 3.4],
+        *[[np.nan, 1.5]] * 30,
+        *[[4.0, 4.6], [np.nan, 4.6]] * 100,
+    ]
+    joint = np.r_[[0] * 30, 1, [2] * 30, 3:203]
+    rates = posterior_rates(made_up_readings(depth_mm, joint=joint), stand_in_draws())
+    assert rates.unseen[:61].tolist() == [True] * 30 + [False] * 31
+    assert rates.mean[0] + 2 * rates.std[0] == pytest.approx((3.4 - 0.95) / 7)
+
+
 def test_doubt_about_the_whole_line_is_told_from_a_defects_own():
     readings, sure = made_up_readings([[np.nan, 2.0]]), stand_in_draws()
     readings = replace(readings, silent=np.zeros((1, 2), dtype=bool))

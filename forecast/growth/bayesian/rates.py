@@ -20,6 +20,9 @@ _RATES = np.exp(np.arange(np.log(5e-4), np.log(12), _STEP))  # mm/yr
 _WILD_JOINTS, _WILD_PITS, _WILD_SPREAD = 0.005, 0.002, 0.8
 _ANY_RATE = 1e-5  # so that no rate at all is ruled out beforehand
 _FAR_STDS = 3
+_MOST_AVERAGED = (
+    9  # new defects all read somewhat deep, having passed the threshold, and no number cures that
+)
 _ALONE_PROBABILITY = 0.25  # low, since a fast pit that is overlooked costs more than a needless look
 _BLOCK = 4096
 
@@ -33,14 +36,14 @@ class Rates(Columns):
     shared_std: Floats  # the part of it that comes from doubt about the whole line's rate and bias
     hot_probability: Floats  # that its joint is a hot spot
     fast: Bools  # its own readings outrun its neighbours'
-    unseen: Bools  # too deep to have been under an earlier run's threshold at the usual rate
+    unseen: Bools  # it or its colony is too deep to have been under an earlier threshold at the usual rate
 
 
 def posterior_rates(readings: Readings, draws: Draws) -> Rates:
     """Averages over strata of the draws, so that doubt about bias and mean rate widens every defect.
 
-    Where a defect's own readings stand far out, the posterior may blame an error. It might be wrong, so
-    the spread is widened until two standard deviations reach the rate that those readings show.
+    Where the readings of a defect or a new colony stand far out, the posterior may blame an error. It might
+    be wrong, so the spread is widened until two standard deviations reach the rate that those readings show.
     """
     sums, own = np.zeros((5, len(readings))), np.zeros((3, len(readings)))
     for population in np.unique(readings.population):
@@ -55,8 +58,14 @@ def posterior_rates(readings: Readings, draws: Draws) -> Rates:
                 sums[:, rows[block]] += share * np.r_[found, found[:1] ** 2]
     (mean, square, hot, alone, squared_mean), (own_rate, own_std, usual) = sums, own
     std = np.sqrt(np.maximum(square - mean**2, 0))
-    stands_out, doubted = own_rate - _FAR_STDS * own_std > usual, own_rate - mean > 2 * std
     linked = np.isfinite(readings.depth_mm).sum(axis=1) > 1
+    stands_out = own_rate - _FAR_STDS * own_std > usual
+    new = np.flatnonzero(~linked & (own_std > 0))
+    colony_rate, colony_std = _colonies(own_rate[new], own_std[new], readings.joint[new])
+    sudden = colony_rate - _FAR_STDS * colony_std > usual[new]
+    own_rate[new[sudden]] = np.maximum(own_rate[new], colony_rate)[sudden]
+    stands_out[new[sudden]] = True
+    doubted = own_rate - mean > 2 * std
     return Rates(
         mean=mean,
         std=np.where(stands_out & doubted, (own_rate - mean) / 2, std),
@@ -65,6 +74,13 @@ def posterior_rates(readings: Readings, draws: Draws) -> Rates:
         fast=linked & ((alone >= _ALONE_PROBABILITY) | (stands_out & doubted)),
         unseen=~linked & stands_out,
     )
+
+
+def _colonies(rate: Floats, std: Floats, joint: Ints) -> tuple[Floats, Floats]:
+    """For each defect, the mean rate of those on its joint, and the error of that mean."""
+    count = np.bincount(joint)[joint]
+    mean_rate, mean_std = (np.bincount(joint, values)[joint] / count for values in (rate, std))
+    return mean_rate, mean_std / np.sqrt(np.minimum(count, _MOST_AVERAGED))
 
 
 def _strata(draws: Draws, population: int) -> Iterator[tuple[float, Draws]]:

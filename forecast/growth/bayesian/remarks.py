@@ -40,7 +40,7 @@ def rate_flags(rates: Rates) -> tuple[Flag, ...]:
         ),
         Flag(
             "new_and_deep",
-            "An earlier run should have reported it: either it grows fast or that run overlooked it",
+            "An earlier run should have reported it or its colony: either it grows fast or it was overlooked",
             rates.unseen,
         ),
     )
