@@ -132,6 +132,12 @@ def test_a_deep_new_colony_is_flagged_and_allowed_for_even_after_a_careless_run(
     assert rates.mean[0] + 2 * rates.std[0] == pytest.approx((3.4 - 0.95) / 7)
 
 
+def test_a_shallow_colony_is_not_flagged_because_its_run_reads_shallow():
+    draws = stand_in_draws()
+    draws = replace(draws, bias=draws.bias + np.array([1.5, -1.5]))
+    assert not posterior_rates(made_up_readings([[np.nan, 1.0]] * 30, joint=[0] * 30), draws).unseen.any()
+
+
 def test_doubt_about_the_whole_line_is_told_from_a_defects_own():
     readings, sure = made_up_readings([[np.nan, 2.0]]), stand_in_draws()
     readings = replace(readings, silent=np.zeros((1, 2), dtype=bool))

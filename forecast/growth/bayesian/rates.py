@@ -61,7 +61,7 @@ def posterior_rates(readings: Readings, draws: Draws) -> Rates:
     linked = np.isfinite(readings.depth_mm).sum(axis=1) > 1
     stands_out = own_rate - _FAR_STDS * own_std > usual
     new = np.flatnonzero(~linked & (own_std > 0))
-    colony_rate, colony_std = _colonies(own_rate[new], own_std[new], readings.joint[new])
+    colony_rate, colony_std = _colonies(readings.take(new), own_rate[new], own_std[new])
     sudden = colony_rate - _FAR_STDS * colony_std > usual[new]
     own_rate[new[sudden]] = np.maximum(own_rate[new], colony_rate)[sudden]
     stands_out[new[sudden]] = True
@@ -76,9 +76,13 @@ def posterior_rates(readings: Readings, draws: Draws) -> Rates:
     )
 
 
-def _colonies(rate: Floats, std: Floats, joint: Ints) -> tuple[Floats, Floats]:
-    """For each defect, the mean rate of those on its joint, and the error of that mean."""
-    count = np.bincount(joint)[joint]
+def _colonies(new: Readings, rate: Floats, std: Floats) -> tuple[Floats, Floats]:
+    """For each new defect, the mean rate of those on its joint, and the error of that mean.
+
+    The rate must show in the depths as listed, or a run's bias alone would make every colony stand out.
+    """
+    rate = np.fmin(rate, (new.depth_mm[:, -1] - new.threshold_mm[:, -2]) / -new.years[-2])
+    joint, count = new.joint, np.bincount(new.joint)[new.joint]
     mean_rate, mean_std = (np.bincount(joint, values)[joint] / count for values in (rate, std))
     return mean_rate, mean_std / np.sqrt(np.minimum(count, _MOST_AVERAGED))
 

@@ -92,11 +92,11 @@ def _populations(facts: Mapping[str, Any], show: Show) -> Table:
         for name, group in facts["populations"].items()
     ]
     caption = (
-        "The mean rate holds at the matched defects' mean depth. The last column is the share of it that "
+        "The mean rate holds at the matched defects' mean depth. The depth share is the part of it that "
         "rises and falls with a defect's depth. Variation is the rate's standard deviation over its mean. "
         "An unknown surface counts as external."
     )
-    return Table([*header, "Variation between joints", "Within a joint", "In step with depth"], rows, caption)
+    return Table([*header, "Joint variation", "Pit variation", "Depth share"], rows, caption)
 
 
 def _hot_spots(facts: Mapping[str, Any], show: Show) -> Block:
