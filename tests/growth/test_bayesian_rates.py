@@ -100,6 +100,13 @@ def test_a_rising_tilt_counts_as_growth_as_far_as_growth_can_explain_it():
     assert [np.diff(each.tool_tilt)[0] for each in (falling, half, steep)] == pytest.approx([-0.1, 0, 0.09])
 
 
+def test_an_overlooked_deep_defect_counts_as_deep():
+    readings = made_up_readings([[np.nan, 6.0], [6.0 - 2 * 0.63, 6.0], *ORDINARY])
+    factor = depth_trend(readings, stand_in_draws(tilt=0.1), 0).factor
+    assert factor[0] == pytest.approx(factor[1])
+    assert factor[0] > 1.3
+
+
 def test_a_tool_that_understates_deep_defects_does_not_slow_them():
     readings = made_up_readings([[6.0, 6.0], *ORDINARY])
     plain, falling = (posterior_rates(readings, stand_in_draws(tilt=tilt)) for tilt in (0, -0.3))

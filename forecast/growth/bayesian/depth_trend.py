@@ -9,6 +9,7 @@ from forecast.growth.bayesian.population import Draws
 from forecast.growth.bayesian.readings import Readings
 
 _MOST_RELATIVE_DEPTH = 4  # the trend is followed no further, either way
+_FAST = 2  # times the mean rate
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,9 +25,10 @@ def depth_trend(readings: Readings, draws: Draws, population: int) -> DepthTrend
 
     Growth cannot explain a fall, nor more of a rise than rates in proportion to depth would make.
     """
-    level_mm, linked = _level_mm(readings), np.isfinite(readings.depth_mm).sum(axis=1) > 1
+    rate = draws.rate_mm_per_yr[:, population]
+    level_mm, linked = _level_mm(readings, rate.mean()), np.isfinite(readings.depth_mm).sum(axis=1) > 1
     usual_mm = float(level_mm[linked if linked.any() else ~linked].mean())
-    years, rate = np.array(readings.years) - np.mean(readings.years), draws.rate_mm_per_yr[:, population]
+    years = np.array(readings.years) - np.mean(readings.years)
     per_year = np.clip(draws.tilt @ years / (years @ years), 0, rate / usual_mm).mean()
     share = float(per_year * usual_mm / rate.mean())
     relative_depth = np.clip(level_mm / usual_mm, 1 / _MOST_RELATIVE_DEPTH, _MOST_RELATIVE_DEPTH)
@@ -38,8 +40,13 @@ def depth_trend(readings: Readings, draws: Draws, population: int) -> DepthTrend
     )
 
 
-def _level_mm(readings: Readings) -> Floats:
-    """The weighted mean of each defect's readings. A silent run counts as half its threshold."""
-    depth_mm = np.where(readings.silent, readings.threshold_mm / 2, readings.depth_mm)
+def _level_mm(readings: Readings, rate_mm_per_yr: float) -> Floats:
+    """The weighted mean of each defect's readings.
+
+    A silent run counts as half its threshold, unless the latest reading shows that it overlooked more.
+    """
+    overlooked_mm = readings.depth_mm[:, -1:] + _FAST * rate_mm_per_yr * np.array(readings.years)
+    hidden_mm = np.fmax(readings.threshold_mm / 2, overlooked_mm)
+    depth_mm = np.where(readings.silent, hidden_mm, readings.depth_mm)
     precision = np.isfinite(depth_mm) / readings.std_mm**2
     return np.maximum(np.nansum(depth_mm * precision, axis=1) / precision.sum(axis=1), 1e-3)

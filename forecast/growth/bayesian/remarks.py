@@ -18,7 +18,7 @@ from forecast.inputs.inspection import Inspection
 from forecast.notes import Flag, Note
 from forecast.units import DisplayUnits
 
-_HOT_PROBABILITY = 0.9
+_HOT_PROBABILITY = 0.5  # asking for 0.9 loses one simulated hot spot in four, and spares hardly a false alarm
 _LISTED_HOT_SPOTS = 100
 _NAMED_DEFECTS = 5
 _FEW_MATCHES = 20
@@ -30,7 +30,7 @@ def rate_flags(rates: Rates) -> tuple[Flag, ...]:
     return (
         Flag(
             "hot_spot",
-            f"Its joint very probably corrodes at over {HOT_FACTOR} times the mean rate",
+            f"Its joint probably corrodes at over {HOT_FACTOR} times the mean rate",
             _hot(rates),
         ),
         Flag(

@@ -100,7 +100,7 @@ def _populations(facts: Mapping[str, Any], show: Show) -> Table:
 
 
 def _hot_spots(facts: Mapping[str, Any], show: Show) -> Block:
-    meaning = f"very probably corrodes at over {HOT_FACTOR} times the mean rate"
+    meaning = f"probably corrodes at over {HOT_FACTOR} times the mean rate"
     if not facts["hot_spots"]:
         return Paragraph(f"No joint {meaning}.")
     rows = [
