@@ -68,6 +68,16 @@ def _calibration() -> str:
     )
 
 
+def _floor(result: Backtest) -> str:
+    observed_mm, ours = result.table["observed_mm"], result.score("bayesian")
+    return (
+        f"On four-runs, {np.isclose(observed_mm, observed_mm.min()).mean():.0%} of the hidden readings are "
+        "the least depth that the tool lists, so hardly any can fall below an interval, and a perfect one "
+        f"would hold about 95 %. Above ours lie {ours['above_interval']:.1%}: it allows for another change "
+        "of tool like that of year 5, which did not come."
+    )
+
+
 def main() -> None:
     lines = real_lines(real_data())
     results = {name: backtest_inspections(*line) for name, line in lines.items()}
@@ -90,12 +100,11 @@ def main() -> None:
         "diameter and dates are not published; we assume 24 in and runs exactly two years apart. Every run "
         "of both lines is given ±10 % at 80 % confidence, with the threshold inferred. All settings are the "
         "defaults. Match counts stand beside chance in [matching.md](matching.md).",
-        "These are not blind tests. A first version forecast both lines too deep (RMSE 21.6 and 5.6 % of "
-        "the wall). The trends with depth, the ceiling on hidden growth, and the forecast's treatment of "
-        "sleeves, rounding and a change in bias came after that. The scores of the first two rows were "
-        "thus seen during development, an unrecorded number of times, and once more after the last change "
-        "(a distribution of depths for each set of reporting runs), which was chosen on simulated lines. "
-        "The third row served as a check on that change. No constant was fitted to any of these scores.",
+        "These are not blind tests. The model's structure was revised many times with these scores in view, "
+        "and variants that scored worse here were dropped. No constant was fitted to them. The margins are "
+        "thin: small changes to the model give 0.66 to 0.71 of pit-to-pit's error on three-runs, and 96 to "
+        "99 % in the interval on four-runs. Back-test your own line before relying on these figures.",
+        _floor(results["four-runs"]),
         "In the third row the hidden run reads about half as deep as the run before it. No forecast of "
         "growth foresees that, and the interval is far too narrow for so large a change of tool.",
         _calibration(),

@@ -10,7 +10,7 @@ from reports.scripts.common import table, write_report
 from reports.scripts.growth_cases import Scored, score, tools_from_prior
 from reports.scripts.matching_cases import PROJECT
 
-_SEEDS = range(100, 120)  # kept out of development
+_SEEDS = range(120, 140)  # kept out of development
 _SHALLOW = (Tool(), Tool(bias_frac=-0.07))
 _HARD: dict[str, dict[str, Any]] = {
     "later tool reads 2 % shallow": {"tools": (Tool(), Tool(bias_frac=-0.02))},
@@ -82,7 +82,7 @@ def main() -> None:
         f"## {len(_SEEDS)} lines with a planted hot spot",
         "The targets are an error ratio of at most 0.55, and 85 to 95 % in the interval. Each figure is the "
         "mean over the lines, with the lowest and highest. By default the intervals allow for a bias, so "
-        "they hold more than 90 % where there is none.",
+        "where there is none they hold more than 90 %, and often more than the target.",
         table(
             ["Tools", "Mean rate over the true one", "In the deepest tenth", *_SCORES],
             [_over_lines(*row) for row in rows.items()],

@@ -194,9 +194,8 @@ def main() -> None:
         "pits, and how thickly the true pits lie. Like the matcher it sees no depth. It is a yardstick and "
         "not a proven bound, since its probabilities come from belief propagation too.",
         trade,
-        "The target lies at the edge of what these data hold: the oracle only just reaches it. The matcher "
-        "reaches it at no cut, and cuts at 0.55. That cut and the scale of sizes were chosen on 16 other "
-        "lines.",
+        "The target lies at the edge of what these data hold: the oracle comes within 0.001 of it. "
+        "The matcher reaches it at no cut. Its cut and its scale of sizes were chosen on 16 other lines.",
         mistakes,
         "### Confidence, with the default tools",
         calibration(),
