@@ -26,7 +26,7 @@ def depth_trend(readings: Readings, draws: Draws, population: int) -> DepthTrend
     Growth cannot explain a fall, nor more of a rise than rates in proportion to depth would make.
     """
     rate = draws.rate_mm_per_yr[:, population]
-    level_mm, linked = _level_mm(readings, rate.mean()), np.isfinite(readings.depth_mm).sum(axis=1) > 1
+    level_mm, linked = _level_mm(readings, rate.mean()), readings.linked
     usual_mm = float(level_mm[linked if linked.any() else ~linked].mean())
     years = np.array(readings.years) - np.mean(readings.years)
     per_year = np.clip(draws.tilt @ years / (years @ years), 0, rate / usual_mm).mean()

@@ -58,7 +58,7 @@ class OwnEvidence(Columns):
 def own_evidence(readings: Readings, draws: Draws, population: int, step: float) -> OwnEvidence:
     """`step` is the quadrature's relative spacing, which no likelihood may be much narrower than."""
     usual = draws.rate_mm_per_yr[:, population].mean() * readings.relative_rate
-    bias, scatter = draws.bias.mean(axis=0), np.sqrt(np.square(draws.scatter).mean(axis=0))
+    bias, scatter = draws.tools()
     trend = depth_trend(readings, draws, population)
     score, precision = np.zeros(len(readings)), np.zeros(len(readings))
     for earlier, later, pairs in all_differences(readings):

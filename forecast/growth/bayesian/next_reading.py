@@ -70,7 +70,7 @@ def _above_zero(height: Floats) -> tuple[Floats, Floats]:
 
 def next_reading(readings: Readings, wall_mm: Floats, rate: Rates, draws: Draws, run: NextRun) -> NextReading:
     """The next tool is expected to read like the latest, give or take the steps seen between earlier ones."""
-    bias, scatter = draws.bias.mean(axis=0), np.sqrt(np.square(draws.scatter).mean(axis=0))
+    bias, scatter = draws.tools()
     years = np.array(readings.years)
     offset_mm = readings.std_mm * bias + np.outer(rate.mean, years)
     usual_mm, power = np.nanmean(readings.depth_mm), max(draws.widening.mean(), 0) / 2

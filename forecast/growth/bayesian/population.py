@@ -48,6 +48,10 @@ class Draws(Columns):
     local_share: Floats  # of the tool's variance, common to a joint
     widening: Floats  # the power of depth that the variance of a change goes with
 
+    def tools(self) -> tuple[Floats, Floats]:
+        """Each run's mean bias, and its root mean square scatter."""
+        return self.bias.mean(axis=0), np.sqrt(np.square(self.scatter).mean(axis=0))
+
 
 @dataclass(frozen=True, eq=False)
 class Population:

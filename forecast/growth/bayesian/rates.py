@@ -20,9 +20,8 @@ _RATES = np.exp(np.arange(np.log(5e-4), np.log(12), _STEP))  # mm/yr
 _WILD_JOINTS, _WILD_PITS, _WILD_SPREAD = 0.005, 0.002, 0.8
 _ANY_RATE = 1e-5  # so that no rate at all is ruled out beforehand
 _FAR_STDS = 3
-_MOST_AVERAGED = (
-    9  # new defects all read somewhat deep, having passed the threshold, and no number cures that
-)
+# New defects all read somewhat deep, having passed the threshold, and averaging more does not cure that.
+_MOST_AVERAGED = 9
 _ALONE_PROBABILITY = 0.25  # low, since a fast pit that is overlooked costs more than a needless look
 _BLOCK = 4096
 
@@ -58,7 +57,7 @@ def posterior_rates(readings: Readings, draws: Draws) -> Rates:
                 sums[:, rows[block]] += share * np.r_[found, found[:1] ** 2]
     (mean, square, hot, alone, squared_mean), (own_rate, own_std, usual) = sums, own
     std = np.sqrt(np.maximum(square - mean**2, 0))
-    linked = np.isfinite(readings.depth_mm).sum(axis=1) > 1
+    linked = readings.linked
     stands_out = own_rate - _FAR_STDS * own_std > usual
     new = np.flatnonzero(~linked & (own_std > 0))
     colony_rate, colony_std = _colonies(readings.take(new), own_rate[new], own_std[new])

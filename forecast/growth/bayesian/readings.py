@@ -34,6 +34,11 @@ class Readings(Columns):
     def __len__(self) -> int:
         return len(self.depth_mm)
 
+    @property
+    def linked(self) -> Bools:
+        """Reported by two runs or more."""
+        return np.isfinite(self.depth_mm).sum(axis=1) > 1
+
     @classmethod
     def of(cls, history: History, inspections: Sequence[Inspection], wall_mm: Floats) -> "Readings":
         """Unrepaired external features, each alone on its joint; `dataclasses.replace` adds the rest."""
