@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from statistics import NormalDist
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,11 @@ from forecast.notes import Flag, Note
 class Moments(NamedTuple):
     mean: Floats
     variance: Floats
+
+    def lognormal_quantile(self, probability: float) -> Floats:
+        """Of the lognormal distribution with these moments. A mean of zero gives zero."""
+        spread2 = np.log1p(self.variance / np.maximum(np.square(self.mean), 1e-24))
+        return self.mean * np.exp(NormalDist().inv_cdf(probability) * np.sqrt(spread2) - spread2 / 2)
 
 
 @dataclass(frozen=True, eq=False)

@@ -150,4 +150,7 @@ class Result:
             "dig": pd.Series(self.schedule.dig_numbers, dtype="Int64").where(self.schedule.dig_numbers > 0),
             **listed[["joint", "weld_offset_m", "clock_deg", "width_mm", "surface", "row"]],
         }
+        if self.evidence.fit.model == "bayesian":
+            columns["rate_p05_mm_per_yr"] = rate.lognormal_quantile(0.05)
+            columns["rate_p95_mm_per_yr"] = rate.lognormal_quantile(0.95)
         return pd.DataFrame(columns, copy=False)
