@@ -61,7 +61,7 @@ def _calibration() -> str:
     coverage, error_mm = (np.array([one[name] for one in scores]) for name in ("coverage", "mean_error_mm"))
     return (
         f"On {len(scores)} simulated lines (1,500 pits, three runs seven years apart) whose tools' biases "
-        f"are drawn from the model's prior, the 90 % interval holds {coverage.mean():.1%} on average, and "
+        f"are as large as the prior's scale, the 90 % interval holds {coverage.mean():.1%} on average, and "
         f"from {coverage.min():.1%} to {coverage.max():.1%} on one line. The mean error runs from "
         f"{error_mm.min():+.2f} to {error_mm.max():+.2f} mm. All defects of a line share the hidden tool's "
         "bias, so one line is one draw of it, however many defects it has."

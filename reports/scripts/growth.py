@@ -10,12 +10,18 @@ from reports.scripts.common import table, write_report
 from reports.scripts.growth_cases import Scored, score, tools_from_prior
 from reports.scripts.matching_cases import PROJECT
 
-_SEEDS = range(120, 140)  # kept out of development
+_SEEDS = range(140, 160)  # kept out of development, as is the next
+_HARD_SEED = 160
 _SHALLOW = (Tool(), Tool(bias_frac=-0.07))
 _HARD: dict[str, dict[str, Any]] = {
     "later tool reads 2 % shallow": {"tools": (Tool(), Tool(bias_frac=-0.02))},
     "later tool reads 7 % shallow": {"tools": _SHALLOW},
     "the same, a tenth mill anomalies": {"tools": _SHALLOW, "pipe": Pipe(mill_share=0.1)},
+    "later tool reads 2 % deep": {"tools": (Tool(), Tool(bias_frac=0.02))},
+    "later tool reads 5 % deep": {"tools": (Tool(), Tool(bias_frac=0.05))},
+    "three times as fast": {"pipe": Pipe(rate_mm_per_yr=0.24)},
+    "joints nearly alike": {"pipe": Pipe(joint_rate_spread=0.15)},
+    "pits of one joint far apart in rate": {"pipe": Pipe(pit_rate_spread=0.6)},
     "pits as deep as rate times age": {"pipe": Pipe(oldest_yr=30)},
     "70 % of pits dormant": {"pipe": Pipe(dormant_share=0.7, rate_mm_per_yr=0.25)},
     "error of 40 % of the depth": {"tools": (Tool(depth_spread=0.4),) * 2},
@@ -24,7 +30,7 @@ _HARD: dict[str, dict[str, Any]] = {
     "exact tools": {"tools": (Tool(tolerance_frac=0),) * 2},
     "five runs, 40 % internal": {"years": (0, 3, 6, 9, 12), "pipe": Pipe(internal_share=0.4)},
 }
-_SCORES = ["Error ratio", "In 90 % interval", "In mean ± 1.645 StD"]
+_SCORES = ["Error ratio", "In 90 % interval", "In mean ± 1.645 StD", "Above mean + 2 StD"]
 
 
 def _spread(values: Sequence[float], form: str) -> str:
@@ -39,6 +45,7 @@ def _over_lines(name: str, lines: Sequence[Scored]) -> list[str]:
         _spread([line.error_ratio for line in lines], ".2f"),
         _spread([line.skewed_coverage for line in lines], ".1%"),
         _spread([line.coverage for line in lines], ".1%"),
+        _spread([line.above_bound.mean() for line in lines], ".1%"),
     ]
 
 
@@ -47,7 +54,8 @@ def _one_line(name: str, line: Scored) -> list[str]:
         f"{line.rate[rows].mean():.3f} for {line.truth[rows].mean():.3f}"
         for rows in (slice(None), line.deepest)
     )
-    return [name, *means, f"{line.error_ratio:.2f}", f"{line.skewed_coverage:.1%}", f"{line.coverage:.1%}"]
+    shares = line.skewed_coverage, line.coverage, line.above_bound.mean()
+    return [name, *means, f"{line.error_ratio:.2f}", *(f"{share:.1%}" for share in shares)]
 
 
 def _hot_spots(lines: Sequence[Scored]) -> str:
@@ -69,20 +77,25 @@ def main() -> None:
     rows = {
         "unbiased": plain,
         'unbiased, and the project says so (`bias = "1 %"`)': [score(line, told) for line in unbiased],
-        "biased as the model's prior expects": [score(line) for line in biased],
+        "biased either way": [score(line) for line in biased],
     }
     write_report(
         __file__,
         "Growth rates on simulated lines",
         "Each line has 3,000 clustered pits with rates that vary by joint, and two runs seven years apart "
         "by ±10 % tools with a 10 % threshold, unless its name says otherwise. The error ratio is our RMSE "
-        "over that of pit-to-pit with negative rates set to zero, on the matched defects. A rate is positive "
-        "and skewed, so its 90 % interval is that of the lognormal with its mean and StD; the symmetric "
-        "interval stands beside it. The deepest tenth is chosen by the last run's readings.",
+        "over that of pit-to-pit with negative rates set to zero, on the matched defects. The 90 % interval "
+        "is that of `defects.csv`, which is lognormal; the symmetric interval stands beside it. The last "
+        "column counts true rates that lie far out on the unsafe side. The deepest tenth "
+        "is chosen by the last run's readings.",
         f"## {len(_SEEDS)} lines with a planted hot spot",
         "The targets are an error ratio of at most 0.55, and 85 to 95 % in the interval. Each figure is the "
-        "mean over the lines, with the lowest and highest. By default the intervals allow for a bias, so "
-        "where there is none they hold more than 90 %, and often more than the target.",
+        "mean over the lines, with the lowest and highest. The intervals allow for a bias, so where there "
+        "is none they hold more than 90 %. In the last row, biases are drawn from Student's t with the "
+        "prior's full scale in both directions.",
+        "These lines were not used in development, but the model was revised with these targets in view on "
+        "others like them. Its prior leans towards growth, which raises the mean rate and brings the first "
+        "row's interval under 95 %.",
         table(
             ["Tools", "Mean rate over the true one", "In the deepest tenth", *_SCORES],
             [_over_lines(*row) for row in rows.items()],
@@ -92,7 +105,10 @@ def main() -> None:
         "One line each, with the default settings. Rates are in mm/yr, found for true.",
         table(
             ["Line", "Mean rate", "In the deepest tenth", *_SCORES],
-            [_one_line(name, score(simulate_line(seed=1, **settings))) for name, settings in _HARD.items()],
+            [
+                _one_line(name, score(simulate_line(seed=_HARD_SEED, **settings)))
+                for name, settings in _HARD.items()
+            ],
         ),
     )
 

@@ -48,18 +48,21 @@ class Scored:
 
     @property
     def skewed_coverage(self) -> float:
-        """Of the central 90 % of the lognormal distribution with each rate's mean and variance."""
+        """Of the 90 % interval that defects.csv gives."""
+        low, high = map(self.fit.growth.rate().lognormal_quantile, (0.05, 0.95))
+        return float(np.mean((low <= self.truth) & (self.truth <= high)))
+
+    @property
+    def above_bound(self) -> Bools:
         mean, variance = self.fit.growth.rate()
-        spread2 = np.log1p(variance / mean**2)
-        distance = np.log(np.maximum(self.truth, 1e-9) / mean) + spread2 / 2
-        return float(np.mean(np.abs(distance) <= _Z90 * np.sqrt(spread2)))
+        return self.truth > mean + 2 * np.sqrt(variance)
 
     def flagged(self, name: str) -> Bools:
         return next(flag.rows for flag in self.fit.flags if flag.name == name)
 
 
 def tools_from_prior(seed: int, runs: int) -> list[Tool]:
-    """Their biases are drawn from the model's prior."""
+    """Their biases are drawn from the model's prior, but at its full scale in both directions."""
     random = np.random.default_rng(seed)
     biases = PROJECT.bayesian.bias_share * random.normal(size=runs) / np.sqrt(random.chisquare(3) / 3)
     return [Tool(bias_frac=bias * Sizing(Tool().tolerance_frac).reading_std) for bias in biases]

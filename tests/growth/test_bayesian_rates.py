@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.stats import norm
+from scipy.stats import lognorm, norm
 
+from forecast.growth.base import Moments
 from forecast.growth.bayesian.depth_trend import depth_trend
 from forecast.growth.bayesian.differences import between
 from forecast.growth.bayesian.next_reading import NextReading
@@ -88,16 +89,48 @@ def test_the_quadrature_agrees_with_monte_carlo(depth_mm, likelihood):
     assert rates.std[0] == pytest.approx(np.sqrt(np.cov(rate, aweights=likelihood(rate))), rel=0.06)
 
 
-def test_a_rising_tilt_counts_as_growth_as_far_as_growth_can_explain_it():
+def test_a_rising_tilt_counts_as_growth_and_a_falling_one_as_the_tools():
     """Growth of 0.63 mm at a depth of 3 mm, all of it in proportion to depth, makes a tilt of 0.21."""
     readings = made_up_readings([[1.2, 1.8], [2.7, 3.3], [4.2, 4.8]])
-    falling, half, steep = (
-        depth_trend(readings, stand_in_draws(tilt=tilt), 0) for tilt in (-0.1, 0.105, 0.3)
-    )
+    trends = [depth_trend(readings, stand_in_draws(tilt=tilt), 0) for tilt in (-0.1, 0.105, 0.42, 1.05)]
+    falling, half, double, beyond = trends
+    assert [trend.share for trend in trends] == pytest.approx([0, 0.5, 2, 4])
+    assert [np.diff(trend.tool_tilt)[0] for trend in trends] == pytest.approx([-0.1, 0, 0, 0.21])
+    assert [trend.recent_rise_discounted for trend in trends] == [False, False, False, True]
     assert falling.factor == pytest.approx([1, 1, 1])
-    assert half.factor == pytest.approx([0.75, 1, 1.25])
-    assert steep.factor == pytest.approx([0.5, 1, 1.5])
-    assert [np.diff(each.tool_tilt)[0] for each in (falling, half, steep)] == pytest.approx([-0.1, 0, 0.09])
+    assert half.factor / half.factor[1] == pytest.approx([0.8, 1, 1.25])
+    assert half.factor.mean() == pytest.approx(1)
+    assert beyond.factor[2] > double.factor[2] > 1.5 * half.factor[2]
+
+
+def test_the_rise_beyond_a_share_of_one_gives_the_spread_of_uneven_growth():
+    """Depths that start alike and spread by growth alone have a tilt of 2."""
+    rate = np.tile([0.045, 0.135], 50)
+    readings = made_up_readings(0.5 + np.outer(rate, [0, 7]))
+    trend = depth_trend(readings, stand_in_draws(tilt=2), 0)
+    assert trend.share == pytest.approx(2 * 0.815 / 0.63)
+    assert 0.5 * rate.std() / rate.mean() < trend.uneven_cv < rate.std() / rate.mean()
+    assert depth_trend(readings, stand_in_draws(tilt=0.7), 0).uneven_cv == 0
+
+
+@pytest.mark.parametrize(
+    ("tilts", "share", "discounted"),
+    [([0, 0.42, 0.84], 2, False), ([0, 0, 0.84], 1, True), ([0, 0.84, 0.84], 1, False)],
+    ids=["in both intervals", "in the last", "in the first"],
+)
+def test_a_steep_rise_in_one_interval_alone_is_a_change_of_tool(tilts, share, discounted):
+    readings = made_up_readings([[1, 1.5, 2], [4, 4.5, 5]], years=(-14.0, -7.0, 0.0))
+    trend = depth_trend(readings, replace(stand_in_draws(3), tilt=np.tile(tilts, (100, 1))), 0)
+    assert (trend.share, trend.recent_rise_discounted) == (pytest.approx(share), discounted)
+
+
+def test_neighbours_that_are_alike_only_in_depth_show_no_shared_rate():
+    """Each joint's pits share a depth, and every pit grows by a third of its own."""
+    random, joint = np.random.default_rng(0), np.repeat(np.arange(200), 5)
+    depth_mm = np.outer(random.uniform(3, 7, 200)[joint], [1, 4 / 3]) + random.normal(0, 0.75, (1000, 2))
+    _, whole = growth_cells(made_up_readings(depth_mm, joint=joint))
+    by_depth = np.var(depth_mm.mean(axis=1)) * (2 / 7 / CHANGE_STD_MM) ** 2
+    assert abs(whole.covariance[0]) < by_depth / 2
 
 
 def test_an_overlooked_deep_defect_counts_as_deep():
@@ -188,7 +221,7 @@ def test_a_new_defect_gets_a_rate_and_a_deep_one_a_flag():
     assert rates.unseen.tolist() == [False, True]
 
 
-@given(st.floats(1, 8), st.floats(0.05, 1.5), st.booleans(), st.floats(-0.4, 0.4))
+@given(st.floats(1, 8), st.floats(0.05, 1.5), st.booleans(), st.floats(-0.4, 1.0))
 def test_a_deeper_latest_reading_never_forecasts_a_shallower_defect(earlier_mm, std_mm, linked, tilt):
     latest_mm = np.linspace(1, 9, 40)
     depth_mm = np.c_[np.full(40, earlier_mm if linked else np.nan), latest_mm]
@@ -198,6 +231,13 @@ def test_a_deeper_latest_reading_never_forecasts_a_shallower_defect(earlier_mm, 
     for years in (5, 20):
         upper_mm = latest_mm + rates.mean * years + 2 * np.hypot(std_mm, rates.std * years)
         assert (np.diff(upper_mm) > 0).all()
+
+
+def test_the_interval_of_a_rate_is_the_lognormal_one():
+    known = lognorm(0.6, scale=0.08)
+    moments = Moments(np.array([known.mean(), 0.2, 0]), np.array([known.var(), 0, 0]))
+    for probability in (0.05, 0.95):
+        assert moments.lognormal_quantile(probability) == pytest.approx([known.ppf(probability), 0.2, 0])
 
 
 def test_pit_to_pit_uses_the_last_two_readings_or_the_threshold():

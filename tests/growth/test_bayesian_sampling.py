@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from forecast.inputs.project import load_project
-from forecast.inputs.simulation import Tool, simulate_line
+from forecast.inputs.simulation import Pipe, Tool, simulate_line
 from forecast.pipeline.evidence import gather_evidence
 from reports.scripts.growth_cases import score
 from tests.stand_in import made_up_readings, write_simulated
@@ -74,6 +74,20 @@ def test_it_recovers_the_rates_and_the_hot_spot():
     assert scored.flagged("hot_spot")[scored.planted].sum() >= 10
     assert scored.flagged("hot_spot")[~scored.planted].mean() < 0.02
     assert scored.rate[scored.planted].mean() > 2 * scored.rate.mean()
+
+
+@pytest.mark.parametrize(
+    "pipe", [Pipe(joint_rate_spread=0.15), Pipe(rate_mm_per_yr=0.25)], ids=["even", "fast"]
+)
+def test_growth_is_not_explained_away_as_bias(pipe):
+    scored = score(simulate_line(seed=1, pipe=pipe))
+    assert scored.rate.mean() == pytest.approx(scored.truth.mean(), rel=0.15)
+
+
+def test_a_few_fast_pits_among_dormant_ones_are_allowed_for_and_reported():
+    scored = score(simulate_line(seed=1, pipe=Pipe(dormant_share=0.7, rate_mm_per_yr=0.25)))
+    assert scored.above_bound[scored.deepest].mean() < 0.15
+    assert any(note.warning and "lie dormant" in note.text for note in scored.fit.notes)
 
 
 def test_a_shallow_tool_does_not_pass_for_no_growth():

@@ -5,6 +5,7 @@ import pickle
 import numpy as np
 import pytest
 
+import forecast
 from forecast.errors import AnalysisError, InputError
 from forecast.growth.bayesian import population
 from forecast.inputs.project import load_project
@@ -17,6 +18,7 @@ from forecast.pipeline.evidence import gather_evidence
 from tests.stand_in import HEALTHY, stand_in_draws, use_stand_in, write_simulated
 
 LINE = simulate_line(seed=1, pits=400, pipe=Pipe(internal_share=0.3))
+DEPTH_WARNINGS = ("lie dormant", "put down to the tool")
 
 
 def gather(folder, line=LINE, **sections):
@@ -38,6 +40,24 @@ def test_two_runs_are_bayesian_and_say_what_was_assumed(tmp_path, monkeypatch):
     assert "R-hat" in render_blocks(
         repeat_growth_chapter(fit, evidence.defects, Show(evidence.project.units)).blocks
     )
+
+
+@pytest.mark.parametrize(
+    ("tilt", "expected"), [(0.1, []), (0.6, ["lie dormant"] * 2), (3, ["put down to the tool"] * 2)]
+)
+def test_a_steep_rise_with_depth_is_a_warning_for_each_surface(tmp_path, monkeypatch, tilt, expected):
+    use_stand_in(monkeypatch, tilt=tilt)
+    warnings = [note.text for note in gather(tmp_path).fit.notes if note.warning]
+    assert [phrase for text in warnings for phrase in DEPTH_WARNINGS if phrase in text] == expected
+
+
+def test_only_bayesian_rates_get_an_interval(tmp_path, monkeypatch):
+    use_stand_in(monkeypatch)
+    defects = forecast.run(write_simulated(tmp_path, LINE)).defects
+    low, mean, high = (defects[f"rate{part}_mm_per_yr"] for part in ("_p05", "", "_p95"))
+    assert ((low > 0) & (low < mean) & (mean < high)).all()
+    plain = forecast.run(write_simulated(tmp_path, LINE, growth={"model": "pit-to-pit"})).defects
+    assert set(defects) - set(plain) == {low.name, high.name}
 
 
 def test_pit_to_pit_has_a_floor(tmp_path):

@@ -9,34 +9,51 @@ from forecast.growth.bayesian.population import Draws
 from forecast.growth.bayesian.readings import Readings
 
 _MOST_RELATIVE_DEPTH = 4  # the trend is followed no further, either way
+_MOST_SHARE, _MOST_UNEVEN_CV = 4, 2  # about what four dormant pits in five would give
 _FAST = 2  # times the mean rate
+_PLAIN_STDS = 3
 
 
 @dataclass(frozen=True, eq=False)
 class DepthTrend:
-    factor: Floats  # on each defect's rate; 1 at `usual_mm`
+    factor: Floats  # on each defect's rate
     usual_mm: float
-    share: float  # of the rate there, which is in proportion to depth
+    share: float  # the rate's rise with depth; 1 if it is in proportion
+    uneven_cv: float  # the further variation from pit to pit that a share above 1 implies
     tool_tilt: Floats  # per run: what is left of its tilt
+    recent_rise_discounted: bool  # the last run plainly tilts more than growth is credited with
 
 
 def depth_trend(readings: Readings, draws: Draws, population: int) -> DepthTrend:
     """A tilt that rises from run to run counts as growth, which is the safer reading of it.
 
-    Growth cannot explain a fall, nor more of a rise than rates in proportion to depth would make.
+    Rates in proportion to depth make a share of 1. What exceeds that in every interval comes from uneven
+    growth, which spreads the depths by itself: it adds its variance, times the years, to the covariance of
+    rate and depth. An excess in one interval alone is a change of tool.
     """
     rate = draws.rate_mm_per_yr[:, population]
     level_mm, linked = _level_mm(readings, rate.mean()), readings.linked
-    usual_mm = float(level_mm[linked if linked.any() else ~linked].mean())
+    matched = linked if linked.any() else ~linked
+    usual_mm = float(level_mm[matched].mean())
     years = np.array(readings.years) - np.mean(readings.years)
-    per_year = np.clip(draws.tilt @ years / (years @ years), 0, rate / usual_mm).mean()
-    share = float(per_year * usual_mm / rate.mean())
-    relative_depth = np.clip(level_mm / usual_mm, 1 / _MOST_RELATIVE_DEPTH, _MOST_RELATIVE_DEPTH)
+    proportional = rate.mean() / usual_mm  # the tilt per year of a share of 1
+    steady = np.clip(draws.tilt @ years / (years @ years), 0, rate / usual_mm).mean() / proportional
+    by_interval = np.diff(draws.tilt) / np.diff(years) / proportional
+    rise, doubt = by_interval.mean(axis=0), by_interval.std(axis=0)
+    lasting_rise = np.clip((rise - doubt).min(), 1, _MOST_SHARE)
+    uneven = lasting_rise - 1
+    uneven_cv = np.sqrt(uneven * level_mm[matched].var() / (usual_mm * rate.mean() * -years[0]))
+    share = float(steady + uneven)
+    deeper = np.clip(level_mm / usual_mm, 1 / _MOST_RELATIVE_DEPTH, _MOST_RELATIVE_DEPTH) - 1
+    # Shallow readings are mostly scatter, so there the trend levels off.
+    factor = (1 + steady * np.abs(deeper)) ** np.sign(deeper)
     return DepthTrend(
-        factor=1 + share * (relative_depth - 1),
+        factor=factor / factor[matched].mean() + uneven * np.maximum(deeper, 0),
         usual_mm=usual_mm,
         share=share,
-        tool_tilt=draws.tilt.mean(axis=0) - per_year * years,
+        uneven_cv=float(min(uneven_cv, _MOST_UNEVEN_CV)),
+        tool_tilt=draws.tilt.mean(axis=0) - share * proportional * years,
+        recent_rise_discounted=bool(rise[-1] - _PLAIN_STDS * doubt[-1] > lasting_rise),
     )
 
 

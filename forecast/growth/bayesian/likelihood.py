@@ -19,6 +19,7 @@ class OwnEvidence(Columns):
     """Rates are in mm/yr. A deeper latest reading always shifts the likelihood towards faster growth."""
 
     depth_factor: Floats
+    uneven_cv: float
     relative_rate: Floats  # what its soil and its depth lead one to expect, over the population's mean
     usual_rate: Floats  # whatever its depth
     rate: Floats  # from the linked readings
@@ -51,7 +52,8 @@ class OwnEvidence(Columns):
         misfit = np.square(rates - self.rate[:, None]) * (self.precision[:, None] / 2)
         linked = np.exp(np.maximum(misfit.min(axis=1, keepdims=True) - misfit, -200))
         whole, silent = linked.copy(), self.silence.years != 0
-        whole[silent] *= self.silence.take(silent).probability(rates[silent], self.usual_rate[silent])
+        expected = self.usual_rate * np.minimum(self.depth_factor, 1)
+        whole[silent] *= self.silence.take(silent).probability(rates[silent], expected[silent])
         return linked, whole
 
 
@@ -74,6 +76,7 @@ def own_evidence(readings: Readings, draws: Draws, population: int, step: float)
     precision /= 1 + precision * np.square(step / 2 * np.maximum(rate, 0))
     return OwnEvidence(
         depth_factor=trend.factor,
+        uneven_cv=trend.uneven_cv,
         relative_rate=readings.relative_rate * trend.factor,
         usual_rate=usual,
         rate=rate,

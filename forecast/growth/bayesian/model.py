@@ -11,7 +11,7 @@ from scipy.linalg import helmert, null_space
 
 from forecast.arrays import Floats
 from forecast.growth.bayesian.differences import LEAST_MASS
-from forecast.growth.bayesian.statistics import MODEL_ERROR
+from forecast.growth.bayesian.statistics import MODEL_ERROR, TILT_SPREAD
 
 # PyTensor warns on import where there is no C compiler, and none is needed.
 logging.getLogger("pytensor.configdefaults").setLevel(logging.ERROR)
@@ -27,12 +27,12 @@ with warnings.catch_warnings(action="ignore"):
 
 CHAINS = 4
 _BIAS_FREEDOM = 3
+_RISING_BIAS_SHARE = 0.5  # of the scale, for biases that would explain growth away: the unsafe mistake
 _SEEN_BIAS = 0.1  # the data's precision over the prior's
 _SCATTER_SPREADS = (0.4, 0.15)  # of ln(scatter / stated): common to all runs, and each run's own
 _LOCAL_SHARE = (0.02, 1.0)  # median and log spread of the odds that a tool's error is common to a joint
 _USUAL_VARIATION = (0.5, 0.3)  # coefficients of variation of the rate: between joints, and within one
 _VARIATION_SHAPE = 3
-_TILT_SPREAD = 0.2  # of a run's reading against depth
 _WIDENING_SPREAD = 0.7  # of the power of depth that the variance goes with
 
 
@@ -89,7 +89,8 @@ def _bias(data: Mapping[str, Floats], rate: Any) -> Any:
     freedom = _BIAS_FREEDOM + len(contrasts)
     # The data fix bias plus growth, so that sum is what is sampled.
     apart = pm.Flat("level", shape=len(contrasts)) - pt.dot(contrasts @ data["drift"] / scale, rate)
-    stretch = 1 + (apart**2).sum() / _BIAS_FREEDOM
+    rising = pt.maximum(pt.dot((contrasts @ data["rising"])[None], apart), 0)
+    stretch = 1 + ((apart**2).sum() + (_RISING_BIAS_SHARE**-2 - 1) * (rising**2).sum()) / _BIAS_FREEDOM
     pm.Potential("bias_prior", -0.5 * freedom * pt.log(stretch))
     bias = pt.dot(scale * contrasts.T, apart)
     if not measured:
@@ -126,7 +127,7 @@ def _by_depth(cells: Mapping[str, Floats], mean: Any, variance: Any) -> tuple[An
     They are partly deep because they grew fast, and tools err with depth, so both trends are fitted.
     """
     contrasts = helmert(len(cells["drift"]))
-    tilts = pt.dot(_TILT_SPREAD * contrasts.T, _standard_normal("tilt_z", len(contrasts)))
+    tilts = pt.dot(TILT_SPREAD * contrasts.T, _standard_normal("tilt_z", len(contrasts)))
     tilt = pt.dot(cells["deeper"][:, None] * np.sign(cells["design"]), pm.Deterministic("tilt", tilts))
     widening = pm.Deterministic("widening", _WIDENING_SPREAD * _standard_normal("widening_z", 1))
     return mean + tilt, variance * pt.exp(cells["log_deeper"] * widening)

@@ -69,20 +69,25 @@ def model_data(
         "rate_spread": np.array([prior.spread for prior in priors]),
         "bias_scale": np.array([bias_share]),
         "alike": alike / np.linalg.norm(alike),
+        "rising": _rising(readings) / np.linalg.norm(_rising(readings)),
         "drift": _drift(cells, readings, bias_share),
     }
     return {name: np.ascontiguousarray(values, dtype=float) for name, values in data.items()}
 
 
+def _rising(readings: Readings) -> Floats:
+    """The biases that would mimic 1 mm/yr."""
+    std_mm = np.median(readings.std_mm, axis=0)
+    return (np.array(readings.years) - np.average(readings.years, weights=std_mm**-2)) / std_mm
+
+
 def _drift(cells: Cells, readings: Readings, bias_share: float) -> Floats:
-    """The bias that would mimic 1 mm/yr, as far as the data confound the two. It only eases the sampling."""
+    """Those biases, as far as the data confound them with growth. It only eases the sampling."""
     drift = np.zeros((len(readings.years), len(POPULATIONS)))
     counts = cells.count @ (cells.exposure != 0)
     if counts.any():
-        std_mm = np.median(readings.std_mm, axis=0)
-        years = np.array(readings.years) - np.average(readings.years, weights=std_mm**-2)
         error2 = np.average(cells.variance + 0.1, weights=cells.count) / counts.max()
-        drift[:, counts.argmax()] = years / std_mm * bias_share**2 / (bias_share**2 + error2)
+        drift[:, counts.argmax()] = _rising(readings) * bias_share**2 / (bias_share**2 + error2)
     return drift
 
 

@@ -101,9 +101,9 @@ def _whole_joints(joint: Ints) -> Iterator[slice]:
 def _integrate(evidence: OwnEvidence, joint: Ints, draws: Draws, population: int) -> Floats:
     """E[rate], E[rate²], P(hot joint) and P(fast alone). The grid is of rate over `relative_rate`."""
     mean_rate = draws.rate_mm_per_yr[:, population].mean()
-    joint_spread, pit_spread = (
-        np.sqrt(np.log1p(cv[:, population] ** 2).mean()) for cv in (draws.joint_cv, draws.pit_cv)
-    )
+    joint_cv = draws.joint_cv[:, population]
+    pit_cv = np.hypot(draws.pit_cv[:, population], evidence.uneven_cv)
+    joint_spread, pit_spread = (np.sqrt(np.log1p(cv**2).mean()) for cv in (joint_cv, pit_cv))
     usual, wild = _lognormal(np.array([mean_rate]), joint_spread, _WILD_JOINTS)
     usual_pit, wild_pit = _lognormal(_RATES, pit_spread, _WILD_PITS)
     pit_given_joint = usual_pit + wild_pit

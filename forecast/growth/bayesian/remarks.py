@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from forecast.arrays import Bools, Floats
-from forecast.growth.bayesian.depth_trend import depth_trend
+from forecast.growth.bayesian.depth_trend import DepthTrend, depth_trend
 from forecast.growth.bayesian.population import Population, RatePrior
 from forecast.growth.bayesian.rates import HOT_FACTOR, Rates
 from forecast.growth.bayesian.readings import POPULATIONS, Readings
@@ -24,6 +24,7 @@ _NAMED_DEFECTS = 5
 _FEW_MATCHES = 20
 _FEW_ANCHORS = 10
 _WIDER_THAN_STATED = 1.1
+_UNEVEN_SHARE = 1.01  # just over the most that steady growth makes
 
 
 def rate_flags(rates: Rates) -> tuple[Flag, ...]:
@@ -85,7 +86,7 @@ def describe(
                 "mean_rate_mm_per_yr": _interval(draws.rate_mm_per_yr[:, number]),
                 "joint_cv": _interval(draws.joint_cv[:, number]),
                 "pit_cv": _interval(draws.pit_cv[:, number]),
-                "depth_share": depth_trend(readings.take(members), draws, number).share,
+                **_depth_facts(depth_trend(readings.take(members), draws, number)),
             }
             for number, name in enumerate(POPULATIONS)
             if (members := readings.population == number).any()
@@ -93,6 +94,10 @@ def describe(
         "hot_spot_count": len(hot_spots),
         "hot_spots": hot_spots.head(_LISTED_HOT_SPOTS).to_dict("records"),
     }
+
+
+def _depth_facts(trend: DepthTrend) -> dict[str, float]:
+    return {"depth_share": trend.share, "recent_rise_discounted": trend.recent_rise_discounted}
 
 
 def _interval(draws: Floats) -> dict[str, float]:
@@ -117,6 +122,7 @@ def remarks(
         yield from _run_notes(run, facts["wall_mm"])
     for name, population in facts["populations"].items():
         yield _population_note(name, population, units)
+        yield from _depth_notes(name, population)
     if count := facts["hot_spot_count"]:
         start = f"{facts['hot_spots'][0]['from_m'] / units.distance.scale:,.0f} {units.distance.symbol}"
         text = f"Hot spots, at over {HOT_FACTOR} times the mean rate: {count:,}. The fastest is at {start}."
@@ -140,8 +146,8 @@ def _anchor_note(facts: Mapping[str, Any]) -> Note:
     return Note(
         f"{f'Few anchors ({used}) tell' if used else 'No anchor tells'} the tools' bias from growth. "
         f"Each run is assumed unbiased to about {100 * facts['bias_prior_share']:.0f} % of its stated "
-        "scatter, now and then far more, and that doubt is part of every rate's spread. Field measurements "
-        "would narrow it.",
+        "scatter, now and then far more. A bias that would explain growth away is allowed half as much. That "
+        "doubt is part of every rate's spread, and field measurements would narrow it.",
         warning=True,
     )
 
@@ -177,3 +183,20 @@ def _population_note(name: str, population: Mapping[str, Any], units: DisplayUni
     if matched < _FEW_MATCHES:
         return Note(f"{text} With so few, their rates rest largely on that prior.", warning=True)
     return Note(text)
+
+
+def _depth_notes(name: str, population: Mapping[str, Any]) -> Iterator[Note]:
+    if population["recent_rise_discounted"]:
+        yield Note(
+            f"In the last run, deep {name} defects gained far more than steady growth explains. The excess "
+            "is put down to the tool. If it is growth, their rates are too low: measure some of the deepest "
+            "in the field.",
+            warning=True,
+        )
+    elif population["depth_share"] > _UNEVEN_SHARE:
+        yield Note(
+            f"Deep {name} defects gained far more than shallow ones: either a few grow fast while the rest "
+            "lie dormant, or a later tool overstates deep defects. It is taken as growth, yet the rates of "
+            "the deepest may still be too low: measure some of them in the field.",
+            warning=True,
+        )

@@ -13,6 +13,7 @@ from forecast.growth.bayesian.readings import POPULATIONS, Readings
 
 LEAST_CONFIDENCE = 0.5
 MODEL_ERROR = 0.2  # relative, of the variances that the model predicts
+TILT_SPREAD = 0.2  # of a run's reading against depth
 _BINS = 12
 _OUTLIER_STDS = 4
 _LEAST_STD = 0.25  # of the stated one: readings that agree better were copied or made up
@@ -136,9 +137,13 @@ def _rank_bin(values: Floats, bins: int) -> Ints:
 
 
 def _neighbour_cell(pairs: Differences, cells: Cells, joint: Ints) -> Cells:
-    """How alike the changes on one joint are: a score estimate of their covariance, with its error."""
-    mean, std = _apparent_change(cells)
+    """How alike the changes on one joint are: a score estimate of their covariance, with its error.
+
+    What their depths explain is taken out first, or it would count again in the depth factor.
+    """
+    mean, std, tilt = _apparent_change(cells)
     expected = mean * pairs.exposure / pairs.exposure.mean() if mean > 0 else mean
+    expected += tilt * (pairs.level - np.average(pairs.level, weights=pairs.confidence))
     seen_mean, seen_variance = truncated_moments(expected, std, pairs.low, pairs.high)
     score = pairs.confidence * (pairs.change - seen_mean) / std**2
     information = pairs.confidence * seen_variance / std**4
@@ -182,15 +187,16 @@ def _with_ceiling(cell: Cells, readings: Readings, earlier: int, later: int) -> 
     )
 
 
-def _apparent_change(cells: Cells) -> tuple[float, float]:
-    """Mean and standard deviation of the change before the thresholds cut it, by maximum likelihood."""
+def _apparent_change(cells: Cells) -> tuple[float, float, float]:
+    """Mean, spread and rise with depth of the change before the thresholds cut it, by maximum likelihood."""
     start = np.average(cells.mean, weights=cells.count)
 
     def misfit(guess: Floats) -> float:
-        mean, std = guess[0], np.exp(guess[1])
+        mean, std = guess[0] + guess[2] * cells.deeper, np.exp(guess[1])
         mass = ndtr((cells.high - mean) / std) - ndtr((cells.low - mean) / std) + LEAST_MASS
         each = (cells.variance + (cells.mean - mean) ** 2) / (2 * std**2) + np.log(std * mass)
-        return cells.count @ each + ((mean - start) / std) ** 2 + guess[1] ** 2  # steadies a handful of pairs
+        steadying = ((guess[0] - start) / std) ** 2 + guess[1] ** 2 + (guess[2] / (2 * TILT_SPREAD)) ** 2
+        return cells.count @ each + steadying  # which only a handful of pairs need
 
-    mean, log_std = minimize(misfit, [start, 0.0], method="Nelder-Mead").x
-    return float(mean), float(np.exp(log_std))
+    mean, log_std, tilt = minimize(misfit, [start, 0.0, 0.0], method="Powell").x
+    return float(mean), float(np.exp(log_std)), float(tilt)

@@ -92,9 +92,9 @@ def _populations(facts: Mapping[str, Any], show: Show) -> Table:
         for name, group in facts["populations"].items()
     ]
     caption = (
-        "The mean rate holds at the matched defects' mean depth. The depth share is the part of it that "
-        "rises and falls with a defect's depth. Variation is the rate's standard deviation over its mean. "
-        "An unknown surface counts as external."
+        "The mean rate holds at the matched defects' mean depth. The depth share is its rise with a "
+        "defect's depth: at 100 % it is in proportion. Variation is the rate's standard deviation over its "
+        "mean. An unknown surface counts as external."
     )
     return Table([*header, "Joint variation", "Pit variation", "Depth share"], rows, caption)
 
