@@ -1,8 +1,10 @@
 """A document as one self-contained HTML page."""
 
 import base64
+import re
 from collections.abc import Sequence
 from functools import cache
+from html import escape
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
@@ -29,4 +31,10 @@ def _templates() -> Environment:
     )
     templates.filters["kind"] = lambda block: type(block).__name__
     templates.filters["base64"] = lambda content: base64.b64encode(content).decode()
+    templates.filters["whole_dates"] = _whole_dates
     return templates
+
+
+def _whole_dates(text: str) -> str:
+    """As escaped HTML in which a browser will not break a date at its hyphens."""
+    return re.sub(r"\b\d{4}-\d\d-\d\d\b", r'<span class="short">\g<0></span>', escape(text))

@@ -1,4 +1,5 @@
 import datetime as dt
+import re
 
 from forecast.output.chapters.schedule import schedule_chapter
 from forecast.output.document import Picture, Table
@@ -15,7 +16,7 @@ def test_the_chapter_has_every_part_of_the_schedule():
     schedule = scheduled([10, 50, 90], {"depth_frac": [0.9, 0.2, 0.2]}, years=[0, 1, 2], schedule=settings,
                          as_of=dt.date(2022, 6, 1))  # fmt: skip
     blocks = schedule_chapter(schedule, FEET).blocks
-    page = render_blocks(blocks)
+    page = re.sub("</?span[^>]*>", "", render_blocks(blocks))
     assert "Digs overdue: 1" in page
     assert "No pressure is acceptable for defect d0" in page
     assert "3 digs, then inspect by 2027-01-01 (5.00 years). It costs 1,030 USD" in page
