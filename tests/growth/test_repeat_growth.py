@@ -47,7 +47,9 @@ def test_two_runs_are_bayesian_and_say_what_was_assumed(tmp_path, monkeypatch):
 )
 def test_a_steep_rise_with_depth_is_a_warning_for_each_surface(tmp_path, monkeypatch, tilt, expected):
     use_stand_in(monkeypatch, tilt=tilt)
-    warnings = [note.text for note in gather(tmp_path).fit.notes if note.warning]
+    fit = gather(tmp_path).fit
+    assert (fit.facts["populations"]["external"]["pit_cv"]["mean"] > 0.31) == bool(expected)
+    warnings = [note.text for note in fit.notes if note.warning]
     assert [phrase for text in warnings for phrase in DEPTH_WARNINGS if phrase in text] == expected
 
 

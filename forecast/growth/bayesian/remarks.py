@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from forecast.arrays import Bools, Floats
-from forecast.growth.bayesian.depth_trend import DepthTrend, depth_trend
-from forecast.growth.bayesian.population import Population, RatePrior
+from forecast.growth.bayesian.depth_trend import depth_trend
+from forecast.growth.bayesian.population import Draws, Population, RatePrior
 from forecast.growth.bayesian.rates import HOT_FACTOR, Rates
 from forecast.growth.bayesian.readings import POPULATIONS, Readings
 from forecast.growth.bayesian.statistics import LEAST_CONFIDENCE
@@ -83,10 +83,7 @@ def describe(
                 "defects": int(members.sum()),
                 "matched": int((members & matched).sum()),
                 "prior": vars(priors[number]),
-                "mean_rate_mm_per_yr": _interval(draws.rate_mm_per_yr[:, number]),
-                "joint_cv": _interval(draws.joint_cv[:, number]),
-                "pit_cv": _interval(draws.pit_cv[:, number]),
-                **_depth_facts(depth_trend(readings.take(members), draws, number)),
+                **_growth_facts(readings.take(members), draws, number),
             }
             for number, name in enumerate(POPULATIONS)
             if (members := readings.population == number).any()
@@ -96,8 +93,15 @@ def describe(
     }
 
 
-def _depth_facts(trend: DepthTrend) -> dict[str, float]:
-    return {"depth_share": trend.share, "recent_rise_discounted": trend.recent_rise_discounted}
+def _growth_facts(members: Readings, draws: Draws, population: int) -> dict[str, Any]:
+    trend = depth_trend(members, draws, population)
+    return {
+        "mean_rate_mm_per_yr": _interval(draws.rate_mm_per_yr[:, population]),
+        "joint_cv": _interval(draws.joint_cv[:, population]),
+        "pit_cv": _interval(np.hypot(draws.pit_cv[:, population], trend.uneven_cv)),
+        "depth_share": trend.share,
+        "recent_rise_discounted": trend.recent_rise_discounted,
+    }
 
 
 def _interval(draws: Floats) -> dict[str, float]:
