@@ -95,7 +95,8 @@ def main() -> None:
         "prior's full scale in both directions.",
         "These lines were not used in development, but the model was revised with these targets in view on "
         "others like them. Its prior leans towards growth, which raises the mean rate and brings the first "
-        "row's interval under 95 %.",
+        "row's interval under 95 %. The last row misses both targets: two runs without anchors cannot tell "
+        "a large bias from growth.",
         table(
             ["Tools", "Mean rate over the true one", "In the deepest tenth", *_SCORES],
             [_over_lines(*row) for row in rows.items()],
