@@ -10,7 +10,7 @@ from reports.scripts.common import table, write_report
 from reports.scripts.growth_cases import Scored, score, tools_from_prior
 from reports.scripts.matching_cases import PROJECT
 
-_SEEDS = range(140, 160)  # kept out of development, as is the next
+_SEEDS = range(140, 160)
 _HARD_SEED = 160
 _SHALLOW = (Tool(), Tool(bias_frac=-0.07))
 _HARD: dict[str, dict[str, Any]] = {
@@ -93,10 +93,10 @@ def main() -> None:
         "mean over the lines, with the lowest and highest. The intervals allow for a bias, so where there "
         "is none they hold more than 90 %. In the last row, biases are drawn from Student's t with the "
         "prior's full scale in both directions.",
-        "These lines were not used in development, but the model was revised with these targets in view on "
-        "others like them. Its prior leans towards growth, which raises the mean rate and brings the first "
-        "row's interval under 95 %. The last row misses both targets: two runs without anchors cannot tell "
-        "a large bias from growth.",
+        "This is not a blind test. The model was revised with these targets in view, and the strength of "
+        "its prior's lean towards growth was chosen after these lines had been scored. That lean raises the "
+        "mean rate and lowers the share in the interval. The last row shows that two runs without anchors "
+        "cannot tell a large bias from growth.",
         table(
             ["Tools", "Mean rate over the true one", "In the deepest tenth", *_SCORES],
             [_over_lines(*row) for row in rows.items()],

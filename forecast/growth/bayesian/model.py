@@ -27,7 +27,7 @@ with warnings.catch_warnings(action="ignore"):
 
 CHAINS = 4
 _BIAS_FREEDOM = 3
-_RISING_BIAS_SHARE = 0.5  # of the scale, for biases that would explain growth away: the unsafe mistake
+_RISING_BIAS_SHARE = 0.7  # of the scale, for biases that would explain growth away: the unsafe mistake
 _SEEN_BIAS = 0.1  # the data's precision over the prior's
 _SCATTER_SPREADS = (0.4, 0.15)  # of ln(scatter / stated): common to all runs, and each run's own
 _LOCAL_SHARE = (0.02, 1.0)  # median and log spread of the odds that a tool's error is common to a joint

@@ -150,7 +150,7 @@ def _anchor_note(facts: Mapping[str, Any]) -> Note:
     return Note(
         f"{f'Few anchors ({used}) tell' if used else 'No anchor tells'} the tools' bias from growth. "
         f"Each run is assumed unbiased to about {100 * facts['bias_prior_share']:.0f} % of its stated "
-        "scatter, now and then far more. A bias that would explain growth away is allowed half as much. That "
+        "scatter, now and then far more. A bias that would explain growth away is allowed less. That "
         "doubt is part of every rate's spread, and field measurements would narrow it.",
         warning=True,
     )
