@@ -168,6 +168,13 @@ class TestSamplerAndCache:
         assert attempts[1]["tune"] > attempts[0]["tune"]
         assert not list(tmp_path.iterdir())
 
+    def test_chains_that_mix_slowly_get_more_draws(self, monkeypatch):
+        def sample(data, draws, **_):
+            return vars(stand_in_draws(rate=1)), HEALTHY | {"ess": 0.15 * draws}
+
+        monkeypatch.setattr("forecast.growth.bayesian.model.sample", sample)
+        assert self.fit(None).diagnostics["ess"] >= population.LEAST_ESS
+
     def test_a_kept_fit_is_the_same_fit(self, attempts, tmp_path):
         fresh, kept = self.fit(tmp_path), self.fit(tmp_path)
         np.testing.assert_equal(vars(kept.draws), vars(fresh.draws))

@@ -23,7 +23,9 @@ MOST_R_HAT = 1.01
 LEAST_ESS = 400
 MOST_DIVERGENT_SHARE = 0.005
 _MODEL_FOLDER = Path(__file__).parent
-_ATTEMPTS = ((1, 0.85), (2, 0.95))  # multiple of the draws and tuning steps, and target acceptance
+# Multiple of the draws and tuning steps, and target acceptance. A large bias gives the mean rate a long
+# tail that the chains seldom visit, hence the last.
+_ATTEMPTS = ((1, 0.85), (2, 0.95), (6, 0.95))
 
 
 @dataclass(frozen=True)
@@ -94,7 +96,7 @@ def _drift(cells: Cells, readings: Readings, bias_share: float) -> Floats:
 def fit_population(
     data: Mapping[str, Floats], settings: BayesianSection, seed: int, cache: Path | None
 ) -> Population:
-    """Raises AnalysisError unless the sampler converges, at the latest on a second, longer attempt."""
+    """Raises AnalysisError unless the sampler converges, at the latest on its longest attempt."""
     path = cache / f"growth-{_key(data, settings, seed)}.npz" if cache else None
     if path and (kept := _load(path)):
         return kept
