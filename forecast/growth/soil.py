@@ -66,11 +66,17 @@ def _worse(one: Moments, other: Moments) -> Moments:
 
 
 def soil_growth(
-    project: Project, defects: Defects, run_date: dt.date, changes: Mapping[str, float | str] | None = None
+    project: Project,
+    defects: Defects,
+    run_date: dt.date,
+    changes: Mapping[str, float | str] | None = None,
+    *,
+    as_prior: bool = False,
 ) -> GrowthFit:
     """`changes` replaces soil values along the whole line, on the same random draws.
 
     Its keys and units are those of `SoilValues.soil_values()`: {"potential_v": -0.95, "coating": "fbe"}.
+    `as_prior` leaves out the remarks on defects not known to be external, whose rates are then fitted.
     """
     line = read_line_soil(project, run_date)
     soil = line.soil_at(defects.distance_m)
@@ -83,6 +89,9 @@ def soil_growth(
     outer = SoilGrowth(soil, laws)
     inner = fixed_growth(project.growth, _as_internal(defects), used_for=~defects.external)
     flags = _flags(line, validity, outer, defects)
+    if as_prior:
+        flags = tuple(flag for flag in flags if flag.name != "surface_unknown")
+        inner = dataclasses.replace(inner, notes=())
     return GrowthFit(
         model="soil",
         description=f"The soil power law ({line.model.title})",

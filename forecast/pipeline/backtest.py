@@ -125,7 +125,7 @@ def _update_from_earlier(project: Project, blind: Sequence[Inspection], history:
     if then.soil:
         from forecast.growth.soil import soil_growth
 
-        soil = soil_growth(then, defects, earlier[-1].date)
+        soil = soil_growth(then, defects, earlier[-1].date, as_prior=True)
     measured = _dug_before(field_measurements(project, blind)[0], blind[-1].date, history)
     return update_population(
         then, earlier, defects, match_runs(then, earlier), soil, measured, cache_folder()

@@ -57,7 +57,7 @@ def gather_evidence(project: Project, progress: Progress = silent) -> Evidence:
     defects, repair_notes = mark_repaired(project, latest, defects)
     matching = _match(project, inspections, progress)
     progress(f"Fitting the growth ({model})")
-    soil = _soil(project, latest, defects) if project.soil and model in ("soil", "bayesian") else None
+    soil = _soil(model, project, latest, defects) if project.soil and model in ("soil", "bayesian") else None
     fit = _fit(model, project, inspections, defects, matching, soil)
     return Evidence(
         project=project,
@@ -140,10 +140,10 @@ def _match(project: Project, inspections: tuple[Inspection, ...], progress: Prog
     return match_runs(project, inspections)
 
 
-def _soil(project: Project, latest: Inspection, defects: Defects) -> GrowthFit:
+def _soil(model: str, project: Project, latest: Inspection, defects: Defects) -> GrowthFit:
     from forecast.growth.soil import soil_growth
 
-    return soil_growth(project, defects, latest.date)
+    return soil_growth(project, defects, latest.date, as_prior=model == "bayesian")
 
 
 def _fit(

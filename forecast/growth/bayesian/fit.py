@@ -9,7 +9,7 @@ import numpy as np
 from forecast.growth.base import GrowthFit, LinearGrowth
 from forecast.growth.bayesian import anchors
 from forecast.growth.bayesian.population import Population, RatePrior, fit_population, model_data
-from forecast.growth.bayesian.priors import rate_priors, soil_remarks
+from forecast.growth.bayesian.priors import rate_priors
 from forecast.growth.bayesian.rates import posterior_rates
 from forecast.growth.bayesian.readings import Readings
 from forecast.growth.bayesian.remarks import describe, rate_flags, remarks
@@ -40,7 +40,7 @@ def bayesian_growth(
     prior: GrowthFit | None = None,
     cache: Path | None = None,
 ) -> GrowthFit:
-    """`prior` is the soil model's growth. Raises AnalysisError if the sampler does not converge."""
+    """`prior` is from `soil_growth(..., as_prior=True)`. Raises AnalysisError without convergence."""
     description = "A hierarchical Bayesian model of the repeat runs"
     if not len(defects):
         return GrowthFit("bayesian", description, LinearGrowth(np.empty(0), np.empty(0)))
@@ -50,13 +50,14 @@ def bayesian_growth(
     flags = rate_flags(rates)
     facts = describe(inspections, defects, update.readings, update.priors, update.population, rates)
     facts |= {"anchors": dict(update.anchors), "bias_prior_share": project.bayesian.bias_share}
-    soil_flags, soil_notes = soil_remarks(project.growth, defects, prior)
+    # The soil model only starts the estimate, so its warnings stay off page one.
+    soil_notes = [Note(f"Soil prior: {note.text}") for note in (prior.notes if prior else ())]
     return GrowthFit(
         model="bayesian",
         description=description,
         growth=LinearGrowth(rates.mean, rates.std),
         facts=facts,
-        flags=(*soil_flags, *flags),
+        flags=(*(prior.flags if prior else ()), *flags),
         notes=(*soil_notes, *field_notes, *remarks(facts, flags, defects, project.units)),
     )
 

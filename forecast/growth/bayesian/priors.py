@@ -1,16 +1,12 @@
 """What is expected of the rates before the runs are compared."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from forecast.arrays import Floats
 from forecast.growth.base import GrowthFit
 from forecast.growth.bayesian.population import RatePrior
-from forecast.growth.fixed import fixed_growth
 from forecast.inputs.defects import Defects
 from forecast.inputs.sections.growth import GrowthSection
-from forecast.notes import Flag, Note
 
 # Our own choice: nine lines in ten have a mean rate between 0.02 and 0.5 mm/yr.
 WIDE = RatePrior(0.1, 1.0, "default")
@@ -35,24 +31,6 @@ def rate_priors(
         outer = RatePrior(float(rate.mean()), float(np.clip(spread, _LEAST_SOIL_SPREAD, WIDE.spread)), "soil")
         relative[defects.external] = np.clip(rate / rate.mean(), 1 / _MOST_RELATIVE, _MOST_RELATIVE)
     return (outer, inner), relative
-
-
-def soil_remarks(
-    stated: GrowthSection, defects: Defects, soil: GrowthFit | None
-) -> tuple[list[Flag], list[Note]]:
-    """Those that still hold. The soil model only starts the estimate, so its warnings stay off page one.
-
-    On its own it gives fixed rates to defects that are not known to be external. Here they are fitted.
-    """
-    if not soil:
-        return [], []
-    others = ~defects.external
-    void = [note.text for note in fixed_growth(stated, replace(defects, internal=others), others).notes]
-    void += [flag.meaning for flag in soil.flags if flag.name == "surface_unknown"]
-    return (
-        [flag for flag in soil.flags if flag.meaning not in void],
-        [Note(f"Soil prior: {note.text}") for note in soil.notes if not note.text.startswith(tuple(void))],
-    )
 
 
 def _stated(rate_mm_per_yr: float | None) -> RatePrior:
