@@ -42,6 +42,16 @@ def test_two_runs_are_bayesian_and_say_what_was_assumed(tmp_path, monkeypatch):
     )
 
 
+@pytest.mark.parametrize(("years", "bias"), [((0, 7), "7.0 %"), ((0, 4, 10), "10.0 %")])
+def test_without_anchors_page_one_gives_the_bias_that_would_double_the_rates(
+    tmp_path, monkeypatch, years, bias
+):
+    use_stand_in(monkeypatch, rate=0.095)  # 1 % of the wall a year
+    line = simulate_line(seed=1, pits=400, years=years, pipe=Pipe(internal_share=0.8))
+    warnings = " ".join(note.text for note in gather(tmp_path, line).fit.notes if note.warning)
+    assert f"{bias} of the wall shallower than the first, internal defects grow twice" in warnings
+
+
 @pytest.mark.parametrize(
     ("tilt", "expected"), [(0.1, []), (0.6, ["lie dormant"] * 2), (3, ["put down to the tool"] * 2)]
 )

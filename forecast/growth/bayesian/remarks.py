@@ -1,5 +1,6 @@
 """The facts, flags and notes of a Bayesian fit."""
 
+import datetime as dt
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -16,7 +17,7 @@ from forecast.growth.thresholds import reporting_threshold
 from forecast.inputs.defects import Defects
 from forecast.inputs.inspection import Inspection
 from forecast.notes import Flag, Note
-from forecast.units import DisplayUnits
+from forecast.units import DisplayUnits, years_between
 
 _HOT_PROBABILITY = 0.5  # asking for 0.9 loses one simulated hot spot in four, and spares hardly a false alarm
 _LISTED_HOT_SPOTS = 100
@@ -121,7 +122,7 @@ def _hot_spots(defects: Defects, rates: Rates) -> pd.DataFrame:
 def remarks(
     facts: Mapping[str, Any], flags: Sequence[Flag], defects: Defects, units: DisplayUnits
 ) -> Iterator[Note]:
-    yield _anchor_note(facts)
+    yield from _anchor_notes(facts)
     for run in facts["runs"]:
         yield from _run_notes(run, facts["wall_mm"])
     for name, population in facts["populations"].items():
@@ -143,16 +144,24 @@ def remarks(
     yield Note("Each defect keeps its mean rate between the runs; no slowing with age is credited.")
 
 
-def _anchor_note(facts: Mapping[str, Any]) -> Note:
+def _anchor_notes(facts: Mapping[str, Any]) -> Iterator[Note]:
     used = ", ".join(f"{name.replace('_', ' ')}: {n:,}" for name, n in facts["anchors"].items() if n)
     if sum(facts["anchors"].values()) >= _FEW_ANCHORS:
-        return Note(f"The tools' bias is told from growth by anchors ({used}).")
-    return Note(
+        yield Note(f"The tools' bias is told from growth by anchors ({used}).")
+        return
+    name, population = max(facts["populations"].items(), key=lambda item: item[1]["defects"])
+    first, *_, last = (dt.date.fromisoformat(run["date"]) for run in facts["runs"])
+    grown_frac = population["mean_rate_mm_per_yr"]["mean"] * years_between(first, last) / facts["wall_mm"]
+    yield Note(
         f"{f'Few anchors ({used}) tell' if used else 'No anchor tells'} the tools' bias from growth. "
+        f"If the last tool reads a further {100 * grown_frac:.1f} % of the wall shallower than the first, "
+        f"{name} defects grow twice as fast as found, on average. Field measurements would tell.",
+        warning=True,
+    )
+    yield Note(
         f"Each run is assumed unbiased to about {100 * facts['bias_prior_share']:.0f} % of its stated "
         "scatter, now and then far more. A bias that would explain growth away is allowed less. That "
-        "doubt is part of every rate's spread, and field measurements would narrow it.",
-        warning=True,
+        "doubt is part of every rate's spread."
     )
 
 
