@@ -132,7 +132,10 @@ def assess_reliability(
         target=target,
         facts=plain(facts),
         flags=flags,
-        notes=tuple(remarks.notes(project, defects, target, flags, sound / stretches.target[: len(sound)])),
+        notes=(
+            *remarks.notes(project, defects, target, flags, sound / stretches.target[: len(sound)]),
+            *remarks.tail_notes(project, defects, growth),
+        ),
         project=project,
         defects=defects,
         population=population,

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from forecast.arrays import Floats
+from forecast.growth.base import Growth
 from forecast.inputs.defects import Defects
 from forecast.inputs.project import Project
 from forecast.notes import Flag, Note
@@ -14,6 +15,7 @@ from forecast.reliability.population import Population
 from forecast.reliability.targets import CLASSES, VERY_HIGH, Target
 
 _WIDEST_PRESSURE_COV = 0.1
+_TELLING_GROWTH_SPREAD = 0.5  # of the sizing error's
 
 
 def flags(defects: Defects, population: Population) -> tuple[Flag, ...]:
@@ -117,3 +119,15 @@ def _class_notes(project: Project, defects: Defects, target: Target) -> Iterator
     elif target.safety_class > code_class and (stated.fluid or stated.safety_class):
         text = f"[reliability] gives safety class {name}, but the code check uses {CLASSES[code_class]}."
         yield Note(f"{text} Check safety_class under [line].", warning=True)
+
+
+def tail_notes(project: Project, defects: Defects, growth: Growth) -> Iterator[Note]:
+    """The shape of growth's distribution matters once its spread rivals that of the sizing."""
+    std_frac = np.sqrt(growth.after(project.assessment.horizon_yr).variance) / defects.wall_mm
+    if (std_frac > _TELLING_GROWTH_SPREAD * defects.depth_std)[~defects.repaired].any():
+        yield Note(
+            "Failure probabilities take growth as normal, but a few pits grow far faster than the rest. So a "
+            "small probability several years ahead can be many times too low. Do not put off a repair or an "
+            "inspection on the strength of one.",
+            warning=True,
+        )

@@ -51,6 +51,15 @@ def test_the_system_figure_agrees_with_a_direct_simulation(joints):
     assert (ours["annual_burst"] < 1.01 * ours["summed_annual_burst"]).all()
 
 
+@pytest.mark.parametrize(
+    ("rate", "years", "warned"), [(0.3, 20, True), (0.3, 2, False), (0.02, 20, False), (0, 20, False)]
+)
+def test_the_tail_of_growth_is_a_warning_where_its_spread_counts(rate, years, warned):
+    project = project_of(years=years)
+    found = assess(project, corrode(project, [0.25]), rate)
+    assert ("take growth as normal" in warnings(found)) == warned
+
+
 def test_harmless_pits_do_not_condemn_a_line():
     project, count = project_of(years=2, location="offshore"), 100_000
     defects = corrode(project, np.full(count, 0.1), length_mm=25.0, distance_m=np.arange(count))
@@ -183,7 +192,7 @@ def test_classes_beyond_the_code_check_are_warned_of():
     assert "RP-F101 has no factors" in warnings(found)
     assert "the code check uses normal" in warnings(one_defect(fluid="natural gas", location="platform"))
     assert one_defect({"safety_class": "high"}, fluid="B", location="remote").facts["safety_class"] == "high"
-    assert not warnings(one_defect(GENTLE))
+    assert not warnings(one_defect(GENTLE, years=2))
 
 
 @pytest.mark.parametrize(
