@@ -1,6 +1,7 @@
 """Simulated lines on which the growth models are scored. The tests use them too."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -8,9 +9,9 @@ from forecast.arrays import Bools, Floats
 from forecast.growth.base import GrowthFit
 from forecast.growth.bayesian.fit import bayesian_growth
 from forecast.growth.pit_to_pit import pit_to_pit_growth
-from forecast.inputs.defects import place_defects
+from forecast.inputs.defects import Defects, place_defects
 from forecast.inputs.project import Project
-from forecast.inputs.simulation import SimulatedLine, Tool
+from forecast.inputs.simulation import Pipe, SimulatedLine, Tool
 from forecast.matching.match import match_runs
 from forecast.pipeline.backtest_scores import deepest_tenth
 from forecast.pipeline.evidence import cache_folder
@@ -18,13 +19,35 @@ from forecast.strength.sizing import Sizing
 from reports.scripts.matching_cases import PROJECT
 
 _Z90 = 1.6449
+UNSEEN_SEEDS = range(7000, 7020)  # kept out of every choice about the model
+HARD_SEED = 160
+_SHALLOW = (Tool(), Tool(bias_frac=-0.07))
+HARD_LINES: dict[str, dict[str, Any]] = {
+    "later tool reads 2 % shallow": {"tools": (Tool(), Tool(bias_frac=-0.02))},
+    "later tool reads 7 % shallow": {"tools": _SHALLOW},
+    "the same, a tenth mill anomalies": {"tools": _SHALLOW, "pipe": Pipe(mill_share=0.1)},
+    "later tool reads 2 % deep": {"tools": (Tool(), Tool(bias_frac=0.02))},
+    "later tool reads 5 % deep": {"tools": (Tool(), Tool(bias_frac=0.05))},
+    "three times as fast": {"pipe": Pipe(rate_mm_per_yr=0.24)},
+    "joints nearly alike": {"pipe": Pipe(joint_rate_spread=0.15)},
+    "pits of one joint far apart in rate": {"pipe": Pipe(pit_rate_spread=0.6)},
+    "pits as deep as rate times age": {"pipe": Pipe(oldest_yr=30)},
+    "70 % of pits dormant": {"pipe": Pipe(dormant_share=0.7, rate_mm_per_yr=0.25)},
+    "error of 40 % of the depth": {"tools": (Tool(depth_spread=0.4),) * 2},
+    "earlier run overlooks half the joints": {"tools": (Tool(missed_joints=0.5), Tool())},
+    "no growth": {"pipe": Pipe(rate_mm_per_yr=0)},
+    "exact tools": {"tools": (Tool(tolerance_frac=0),) * 2},
+    "five runs, 40 % internal": {"years": (0, 3, 6, 9, 12), "pipe": Pipe(internal_share=0.4)},
+}
 
 
 @dataclass(frozen=True)
 class Scored:
     """Rates are in mm/yr, one per defect of the last run."""
 
+    defects: Defects
     fit: GrowthFit
+    true_depth_frac: Floats  # on the day of the last run
     truth: Floats
     pit_to_pit: Floats  # with negative rates set to zero
     matched: Bools
@@ -75,7 +98,9 @@ def score(line: SimulatedLine, project: Project = PROJECT) -> Scored:
         update={"growth": project.growth.model_copy(update={"floor_mm_per_yr": 0})}
     )
     return Scored(
+        defects=defects,
         fit=bayesian_growth(project, inspections, defects, matching, cache=cache_folder()),
+        true_depth_frac=line.depth_mm[pits, -1] / line.pipe.wall_mm,
         truth=line.pits.rate_mm_per_yr[pits],
         pit_to_pit=pit_to_pit_growth(unfloored, inspections, defects, matching).growth.rate().mean,
         matched=np.isfinite(matching.history.depth_mm[:, :-1]).any(axis=1),
