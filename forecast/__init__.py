@@ -9,22 +9,25 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from forecast.errors import AnalysisError, ForecastError, InputError
+from forecast.moved import keep_old_paths
 
 if TYPE_CHECKING:
-    from forecast.inputs.project import load_project
     from forecast.output.results import write_results
     from forecast.pipeline.chain import run
     from forecast.pipeline.result import Result
+    from forecast.project.file import load_project
 
 __all__ = ["AnalysisError", "ForecastError", "InputError", "Result", "load_project", "run", "write_results"]
 
 # Loaded on first use, so that `forecast --help` starts at once.
 _HOMES = {
-    "load_project": "inputs.project",
+    "load_project": "project.file",
     "run": "pipeline.chain",
     "Result": "pipeline.result",
     "write_results": "output.results",
 }
+
+keep_old_paths()
 
 
 def __getattr__(name: str) -> Any:

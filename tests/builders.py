@@ -6,7 +6,7 @@ import numpy as np
 import tomlkit
 
 from forecast.growth.base import LinearGrowth
-from forecast.inputs.project import parse_project
+from forecast.project.file import parse_project
 
 LINE = {"name": "Test line", "diameter": "812.8 mm", "wall": "19.1 mm", "grade": "X65", "pressure": "15 MPa"}
 RUN = {"file": "listing.csv", "date": "2022-01-01", "tolerance": "10 %"}

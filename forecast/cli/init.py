@@ -21,9 +21,9 @@ def init(
 ) -> None:
     """Draft a project file from inspection listings."""
     from forecast.inputs.draft import MARK, draft_project, still_needed
-    from forecast.inputs.sections.run import ReadingOptions
     from forecast.inputs.survey import survey_file
     from forecast.output.files import staged
+    from forecast.project.sections.run import ReadingOptions
 
     project = out / "project.toml"
     if project.exists():

@@ -10,10 +10,10 @@ from typing import Any
 
 from forecast.errors import InputError
 from forecast.fleet.jobs import COMPARED_FILES, Job, explain, run_job
-from forecast.inputs.project import load_project
 from forecast.output.files import staged
 from forecast.output.results import listed_files
 from forecast.pipeline.summary import versions
+from forecast.project.file import load_project
 
 CONNECT_TIMEOUT_S, WORKER_TIMEOUT_S = 10, 120
 # matplotlib's settings are global, so the threads of one worker take turns.

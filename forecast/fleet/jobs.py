@@ -10,12 +10,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from forecast.errors import ForecastError
-from forecast.inputs.digest import file_sha256
-from forecast.inputs.project import Locate, load_project
+from forecast.files.digest import file_sha256
 from forecast.output.results import write_results
 from forecast.pipeline import chain
 from forecast.pipeline.evidence import hash_inputs
 from forecast.pipeline.summary import versions
+from forecast.project.file import Locate, load_project
 
 COMPARED_FILES = ("summary.json", "defects.csv")
 

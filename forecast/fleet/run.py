@@ -13,10 +13,10 @@ from forecast.fleet.jobs import Job, digest, explain, folder_names
 from forecast.fleet.local import run_locally
 from forecast.fleet.ranking import Fleet, rank_lines
 from forecast.fleet.report import write_fleet
-from forecast.inputs.project import project_file
 from forecast.output.files import staged, write_json
 from forecast.output.results import listed_files
 from forecast.pipeline.evidence import Progress, silent
+from forecast.project.file import project_file
 
 FORMAT_VERSION = 1
 

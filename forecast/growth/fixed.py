@@ -5,8 +5,8 @@ import numpy as np
 from forecast.arrays import Bools
 from forecast.growth.base import GrowthFit, LinearGrowth
 from forecast.inputs.defects import Defects
-from forecast.inputs.sections.growth import GrowthSection
 from forecast.notes import Note
+from forecast.project.sections.growth import GrowthSection
 
 # NACE SP0502's pitting rate for when nothing is known (second-hand).
 NACE_RATE_MM_PER_YR = 0.4

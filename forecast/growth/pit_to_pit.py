@@ -10,9 +10,9 @@ from forecast.growth.bayesian.readings import Readings
 from forecast.growth.fixed import fixed_growth
 from forecast.inputs.defects import Defects
 from forecast.inputs.inspection import Inspection
-from forecast.inputs.project import Project
 from forecast.matching.match import Matching
 from forecast.notes import Flag, Note
+from forecast.project.file import Project
 
 # Our own choice: about 4 mpy, so that a reading that happens to fall never means "no corrosion".
 DEFAULT_FLOOR_MM_PER_YR = 0.1

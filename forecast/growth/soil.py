@@ -14,9 +14,9 @@ from forecast.errors import InputError
 from forecast.growth.base import EitherGrowth, Growth, GrowthFit, Moments
 from forecast.growth.fixed import fixed_growth
 from forecast.inputs.defects import Defects
-from forecast.inputs.project import Project
 from forecast.inputs.soil.segments import LineSoil, read_line_soil, soil_of
 from forecast.notes import Flag, Note
+from forecast.project.file import Project
 from forecast.soil.moments import GrowthLaws, growth_laws
 from forecast.soil.sampling import DRAWS
 from forecast.soil.texture import CLASSES, soil_class

@@ -1,1 +1,1 @@
-"""Project files and tables, read into validated objects with a note for everything assumed."""
+"""Tables, read into validated listings, surveys and records, with a note for everything assumed."""

@@ -8,9 +8,9 @@ import pandas as pd
 
 from forecast.arrays import Bools, Floats, Ints
 from forecast.errors import InputError
-from forecast.inputs.project import Project
-from forecast.inputs.sections.conditions import Loads, SegmentSection
 from forecast.notes import Flag, Note
+from forecast.project.file import Project
+from forecast.project.sections.conditions import Loads, SegmentSection
 from forecast.strength import loads
 from forecast.strength.factors import SafetyClass
 from forecast.strength.steel import SAME_SMYS, least_smts_mpa

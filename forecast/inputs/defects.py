@@ -12,8 +12,8 @@ from forecast.inputs.conditions import Conditions
 from forecast.inputs.inspection import Inspection
 from forecast.inputs.listing.model import Listing
 from forecast.inputs.profiles import Profile, attach_profiles
-from forecast.inputs.project import Project
 from forecast.notes import Flag, Note
+from forecast.project.file import Project
 from forecast.strength.sizing import detailed_depth_std
 
 JOINT_LENGTH_M = 12.0

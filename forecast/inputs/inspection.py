@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 from forecast.inputs.listing.model import Listing
 from forecast.inputs.listing.read import read_listing
-from forecast.inputs.project import Project
-from forecast.inputs.sections.run import RunSection
 from forecast.notes import Note
+from forecast.project.file import Project
+from forecast.project.sections.run import RunSection
 from forecast.strength.sizing import Sizing
 
 _SAME = 0.01  # as near as rounded figures in two units agree

@@ -8,10 +8,10 @@ import pandas as pd
 from forecast import units
 from forecast.arrays import Floats, Ints
 from forecast.errors import InputError
-from forecast.inputs.project import Project
-from forecast.inputs.sections.conditions import ProfileSection
 from forecast.inputs.tables import Table, read_table, split_header
 from forecast.notes import Note
+from forecast.project.file import Project
+from forecast.project.sections.conditions import ProfileSection
 from forecast.strength.sizing import Sizing
 
 MOST_STATIONS = 2000

@@ -19,10 +19,10 @@ from forecast.inputs.listing.columns import candidates
 from forecast.inputs.listing.model import Listing, RecognisedColumn
 from forecast.inputs.listing.read import interpret, is_listing, recogniser
 from forecast.inputs.listing.words import Vocabulary, load_vocabulary
-from forecast.inputs.sections.run import ReadingOptions
 from forecast.inputs.tables import Table
 from forecast.inputs.tables.read import no_table, read_grids, table_of
 from forecast.notes import Note
+from forecast.project.sections.run import ReadingOptions
 
 SAMPLE_ROWS = 5
 # Lets a listing without a wall be counted. No result is worked out from it.

@@ -12,7 +12,6 @@ import pandas as pd
 from forecast.errors import InputError
 from forecast.inputs.corrections import NO_CORRECTIONS, Corrections, read_corrections
 from forecast.inputs.inspection import Inspection
-from forecast.inputs.project import Project
 from forecast.matching.align import Alignment, align
 from forecast.matching.chains import build_history, shared_out, trace
 from forecast.matching.correct import denials
@@ -22,6 +21,7 @@ from forecast.matching.remarks import history_flags, missing_notes, pair_facts, 
 from forecast.matching.replaced import Stretches
 from forecast.matching.survey import Survey
 from forecast.notes import Flag, Note
+from forecast.project.file import Project
 
 Runs: TypeAlias = tuple[int, int]  # counted from the oldest
 _LINK_COLUMNS = ["earlier_date", "earlier_id", "later_date", "later_id", "confidence"]

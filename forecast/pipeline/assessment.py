@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 from forecast.arrays import Bools
 from forecast.growth.base import Growth
 from forecast.inputs.defects import Defects
-from forecast.inputs.project import Project
 from forecast.pipeline.evidence import Evidence, Progress, silent
 from forecast.planning.acceptance import Acceptance, check_acceptance
 from forecast.planning.schedule import Schedule, plan_schedule
+from forecast.project.file import Project
 
 if TYPE_CHECKING:
     from forecast.reliability.assess import Reliability

@@ -22,12 +22,12 @@ from forecast.growth.thresholds import reporting_threshold
 from forecast.inputs.defects import place_defects
 from forecast.inputs.field_measurements import FieldMeasurements
 from forecast.inputs.inspection import Inspection, read_inspections
-from forecast.inputs.project import Project, load_project
 from forecast.matching.history import History
 from forecast.matching.match import match_runs
 from forecast.notes import Note
 from forecast.pipeline.backtest_scores import Forecast, NormalForecast, deepest_tenth, score_forecasts
 from forecast.pipeline.evidence import Progress, cache_folder, hash_inputs, silent
+from forecast.project.file import Project, load_project
 from forecast.units import years_between
 
 _HIDDEN_FRAC = 0.5

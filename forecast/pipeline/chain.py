@@ -4,11 +4,11 @@ import datetime as dt
 from pathlib import Path
 
 from forecast.inputs.previous import read_previous
-from forecast.inputs.project import Project, load_project
 from forecast.pipeline.assessment import assess
 from forecast.pipeline.evidence import Progress, gather_evidence, silent
 from forecast.pipeline.result import Result
 from forecast.pipeline.scenarios.study import study_scenarios
+from forecast.project.file import Project, load_project
 
 
 def run(

@@ -4,7 +4,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from forecast.errors import InputError
-from forecast.inputs.simulation import Pipe, simulate_line
+from forecast.simulation import Pipe, simulate_line
 
 
 def write_demo(folder: Path) -> Path:

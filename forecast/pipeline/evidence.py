@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING
 import platformdirs
 
 from forecast.errors import InputError
+from forecast.files.digest import file_sha256
 from forecast.growth.base import GrowthFit
 from forecast.growth.fixed import fixed_growth
 from forecast.inputs.defects import Defects, place_defects
-from forecast.inputs.digest import file_sha256
 from forecast.inputs.inspection import Inspection, read_inspections
-from forecast.inputs.project import Project
 from forecast.notes import Flag, Note
 from forecast.planning.repairs import mark_repaired
+from forecast.project.file import Project
 
 if TYPE_CHECKING:
     from forecast.matching.match import Matching

@@ -9,7 +9,7 @@ from forecast.errors import InputError
 from forecast.extremes.extrapolation import Answer, FirstFailure, WholeLine, answer
 from forecast.extremes.families import Families, fit_families
 from forecast.extremes.gev import Gev
-from forecast.inputs.digest import file_sha256
+from forecast.files.digest import file_sha256
 from forecast.inputs.extremes_options import Options, Question, read_question
 from forecast.inputs.maxima import Maxima, read_column, read_joint_maxima
 from forecast.notes import Note

@@ -7,10 +7,10 @@ import numpy as np
 
 from forecast.arrays import Ints
 from forecast.errors import InputError
-from forecast.inputs.digest import file_sha256
-from forecast.inputs.soil.models import load_model
+from forecast.files.digest import file_sha256
 from forecast.inputs.soil.pits import Excavations, read_pits
 from forecast.notes import Note
+from forecast.project.soil_models import load_model
 from forecast.soil.calibration import class_distributions
 from forecast.soil.fitting.fit import SoilFit, fit_soil
 from forecast.soil.model import Form, SoilModel

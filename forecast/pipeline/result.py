@@ -9,7 +9,6 @@ import pandas as pd
 
 from forecast.arrays import Bools, Ints
 from forecast.inputs.previous import Previous
-from forecast.inputs.project import Project
 from forecast.notes import Flag, Note, join_flags
 from forecast.pipeline.assessment import Assessment
 from forecast.pipeline.changes import Changes, compare
@@ -19,6 +18,7 @@ from forecast.pipeline.summary import summarise
 from forecast.planning.digs import dates_after
 from forecast.planning.schedule import Schedule
 from forecast.planning.singles import Singles
+from forecast.project.file import Project
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,16 +9,16 @@ import pandas as pd
 
 from forecast.arrays import Floats
 from forecast.errors import InputError
+from forecast.files.digest import file_sha256
 from forecast.growth.base import Growth, LinearGrowth
 from forecast.growth.fixed import NACE_RATE_MM_PER_YR
 from forecast.growth.soil import SoilGrowth
-from forecast.inputs.digest import file_sha256
-from forecast.inputs.soil.models import PUBLISHED, load_model, model_path
 from forecast.inputs.soil.pits import OLDEST_PIPE_YR
 from forecast.inputs.soil.sites import Sites, read_sites
 from forecast.notes import Flag, Note, join_flags
 from forecast.pipeline.site_families import FamilyByAge, families_by_age
 from forecast.planning.measured_pits import Reassessment, reassess
+from forecast.project.soil_models import PUBLISHED, load_model, model_path
 from forecast.soil.model import SoilModel
 from forecast.soil.moments import growth_laws
 from forecast.soil.outlook import Spread, outlook

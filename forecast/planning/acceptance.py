@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from forecast.arrays import Floats, Ints
 from forecast.growth.base import Growth
 from forecast.inputs.defects import Defects
-from forecast.inputs.project import Project
 from forecast.notes import Flag, Note
 from forecast.planning import remarks
 from forecast.planning.colonies import Block, least_pressure_mpa, with_members
@@ -18,6 +17,7 @@ from forecast.planning.combinations import Combinations
 from forecast.planning.crossing import Timeline
 from forecast.planning.singles import LIMITS, Singles
 from forecast.planning.verdicts import Verdicts
+from forecast.project.file import Project
 
 _HALVINGS = 40
 

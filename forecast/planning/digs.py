@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from forecast.arrays import Floats, Ints
 from forecast.inputs.defects import Defects
 from forecast.inputs.inspection import Inspection
-from forecast.inputs.sections.schedule import ScheduleSection
 from forecast.planning.acceptance import Acceptance
 from forecast.planning.excavations import find_sites
 from forecast.planning.limits import Due
+from forecast.project.sections.schedule import ScheduleSection
 from forecast.units import DAYS_PER_YEAR
 
 SOON_DAYS = 90

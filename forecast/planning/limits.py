@@ -10,10 +10,10 @@ import numpy as np
 from forecast.arrays import Bools, Floats, Ints
 from forecast.inputs.defects import Defects
 from forecast.inputs.inspection import Inspection
-from forecast.inputs.project import Project
-from forecast.inputs.rules import Rule
 from forecast.planning.acceptance import Acceptance
 from forecast.planning.rules import Finding
+from forecast.project.file import Project
+from forecast.project.rules import Rule
 from forecast.units import date_after, years_between
 
 UNACCEPTABLE, OVER_TARGET = "unacceptable now", "over the reliability target now"

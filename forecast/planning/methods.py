@@ -7,8 +7,8 @@ import numpy as np
 
 from forecast.arrays import Bools, Columns, Floats, Ints, Values
 from forecast.inputs.defects import Defects
-from forecast.inputs.project import Project
-from forecast.inputs.sections.assessment import MethodName
+from forecast.project.file import Project
+from forecast.project.sections.assessment import MethodName
 from forecast.strength import b31g, capacity, part_a, part_b
 from forecast.strength.factors import EDITION
 

@@ -10,9 +10,9 @@ from forecast.arrays import Bools
 from forecast.errors import InputError
 from forecast.inputs.defects import Defects
 from forecast.inputs.inspection import Inspection
-from forecast.inputs.project import Project
-from forecast.inputs.sections.schedule import DefectChoice, RepairSection
 from forecast.notes import Note
+from forecast.project.file import Project
+from forecast.project.sections.schedule import DefectChoice, RepairSection
 
 # Distances are typed to the millimetre at best.
 _SLACK_M = 0.001

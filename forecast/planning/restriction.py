@@ -9,9 +9,9 @@ from forecast.arrays import Floats
 from forecast.growth.base import Growth
 from forecast.inputs.defects import Defects
 from forecast.inputs.inspection import Inspection
-from forecast.inputs.project import Project
-from forecast.inputs.sections.schedule import Period
 from forecast.planning.acceptance import Acceptance, tolerated_mpa
+from forecast.project.file import Project
+from forecast.project.sections.schedule import Period
 from forecast.units import years_between
 
 _LATER = (Period.parse("6 months"), Period.parse("12 months"))

@@ -10,10 +10,10 @@ from forecast.arrays import Bools, Floats
 from forecast.errors import InputError
 from forecast.inputs.defects import Defects
 from forecast.inputs.inspection import Inspection
-from forecast.inputs.project import Project
-from forecast.inputs.rules import Condition, Rule
 from forecast.notes import Note
 from forecast.planning.acceptance import Acceptance
+from forecast.project.file import Project
+from forecast.project.rules import Condition, Rule
 from forecast.strength import b31g
 
 # The Pipeline Operators Forum calls metal loss general when its length and width both reach

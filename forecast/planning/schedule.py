@@ -13,9 +13,6 @@ from forecast.errors import AnalysisError
 from forecast.growth.base import Growth
 from forecast.inputs.defects import Defects
 from forecast.inputs.inspection import Inspection
-from forecast.inputs.project import Project
-from forecast.inputs.rules import Rule, chosen_rules
-from forecast.inputs.sections.schedule import ScheduleSection
 from forecast.notes import Note
 from forecast.planning.acceptance import Acceptance
 from forecast.planning.digs import OVERDUE, list_digs, status_on
@@ -23,6 +20,9 @@ from forecast.planning.limits import Due, Limit, defect_limits, earliest, fixed_
 from forecast.planning.restriction import Restriction, restrict_pressure
 from forecast.planning.rules import Finding, check_rules
 from forecast.planning.trade_off import LOOK_AHEAD, Plan, cheapest_plan, milestones, trade_off
+from forecast.project.file import Project
+from forecast.project.rules import Rule, chosen_rules
+from forecast.project.sections.schedule import ScheduleSection
 
 DEFAULT_LOOK_AHEAD_YR = 10.0
 

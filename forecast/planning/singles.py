@@ -9,9 +9,9 @@ import numpy as np
 from forecast.arrays import Bools, Floats, Index, Ints, Values
 from forecast.growth.base import EitherGrowth, Growth, LinearGrowth, depth_after
 from forecast.inputs.defects import Defects
-from forecast.inputs.project import Project
 from forecast.planning import longitudinal
 from forecast.planning.methods import Method, Pipe
+from forecast.project.file import Project
 from forecast.strength import b31g
 from forecast.strength.complex_shape import DepthAnalysis, EffectiveArea, effective_area, progressive_depth
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from forecast.inputs.sections.schedule import ScheduleSection
 from forecast.planning.digs import dates_after
 from forecast.planning.limits import Limit
+from forecast.project.sections.schedule import ScheduleSection
 
 LOOK_AHEAD = "look-ahead"
 

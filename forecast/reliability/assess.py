@@ -13,9 +13,9 @@ import pandas as pd
 from forecast.arrays import Bools, Floats, Ints
 from forecast.growth.base import Growth
 from forecast.inputs.defects import Defects
-from forecast.inputs.project import Project
 from forecast.notes import Flag, Note
 from forecast.plain import plain
+from forecast.project.file import Project
 from forecast.reliability import remarks
 from forecast.reliability.bulk import annual
 from forecast.reliability.calibration import Calibration, calibrate

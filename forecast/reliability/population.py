@@ -7,7 +7,7 @@ import numpy as np
 from forecast.arrays import Bools, Columns, Floats, Index
 from forecast.growth.base import Growth
 from forecast.inputs.defects import Defects
-from forecast.inputs.project import Project
+from forecast.project.file import Project
 from forecast.reliability.bulk import Curves, chance_to_hold_test, failure_curves
 from forecast.reliability.cases import Cases
 from forecast.reliability.variables import Variables

@@ -9,8 +9,8 @@ import numpy as np
 from forecast.arrays import Floats
 from forecast.growth.base import Growth
 from forecast.inputs.defects import Defects
-from forecast.inputs.project import Project
 from forecast.notes import Flag, Note
+from forecast.project.file import Project
 from forecast.reliability.population import Population
 from forecast.reliability.targets import CLASSES, VERY_HIGH, Target
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from forecast.arrays import Floats, Ints
 from forecast.inputs.defects import JOINT_LENGTH_M, Defects
-from forecast.inputs.project import Project
+from forecast.project.file import Project
 from forecast.reliability.bulk import failure_curves
 from forecast.reliability.due import first_time_over
 from forecast.reliability.line import Layout, Tally, first_of_each

@@ -7,8 +7,8 @@ import numpy as np
 from forecast.arrays import Floats, Ints, Values
 from forecast.errors import InputError
 from forecast.inputs.defects import Defects
-from forecast.inputs.project import Project
-from forecast.inputs.sections.reliability import OFFSHORE
+from forecast.project.file import Project
+from forecast.project.sections.reliability import OFFSHORE
 
 CLASSES = ("low", "normal", "high", "very-high")
 VERY_HIGH = CLASSES.index("very-high")

@@ -8,7 +8,7 @@ from scipy.special import log_ndtr, ndtr
 
 from forecast.arrays import Floats, Values
 from forecast.errors import InputError
-from forecast.inputs.project import Project
+from forecast.project.file import Project
 
 GUMBEL_SCALE_PER_STD = math.sqrt(6) / math.pi
 

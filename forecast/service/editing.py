@@ -12,9 +12,9 @@ from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT, Table
 
 from forecast.errors import InputError
-from forecast.inputs.project import FORMAT_VERSION
-from forecast.inputs.sections.base import choice
 from forecast.plain import plain
+from forecast.project.file import FORMAT_VERSION
+from forecast.project.sections.base import choice
 from forecast.service.problems import Conflict, Missing
 
 

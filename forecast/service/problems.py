@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from forecast.errors import InputError
-from forecast.inputs.project_errors import explain_invalid
+from forecast.project.errors import explain_invalid
 
 Model = TypeVar("Model", bound=BaseModel)
 

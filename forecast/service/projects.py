@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import BinaryIO
 
 from forecast.errors import InputError
-from forecast.inputs.project import Project, load_project, parse_project
-from forecast.inputs.text import read_text
+from forecast.files.text import read_text
 from forecast.pipeline.demo import write_demo
+from forecast.project.file import Project, load_project, parse_project
 from forecast.service.names import PROJECT_FILE, UPLOAD_SUFFIXES, confined, folder_name, upload_name
 from forecast.service.problems import Conflict, Missing, seen_from
 

@@ -8,11 +8,11 @@ from typing import Any
 from pydantic import BaseModel, Field
 
 from forecast.errors import InputError
-from forecast.inputs.sections.run import ReadingOptions
 from forecast.inputs.survey import SheetSurvey, survey_file
 from forecast.output.results import listed_files
 from forecast.pipeline.evidence import Progress
 from forecast.plain import plain
+from forecast.project.sections.run import ReadingOptions
 from forecast.service.editing import Column, RunKeys, written_settings
 from forecast.service.names import PROJECT_FILE, TABLE_SUFFIXES
 from forecast.service.problems import seen_from, validated

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from forecast.inputs.simulation import simulate_line
+from forecast.simulation import simulate_line
 from reports.scripts.common import table, write_report
 from reports.scripts.growth_cases import HARD_LINES, HARD_SEED, UNSEEN_SEEDS, Scored, score, tools_from_prior
 from reports.scripts.matching_cases import PROJECT

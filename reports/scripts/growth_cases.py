@@ -10,11 +10,11 @@ from forecast.growth.base import GrowthFit
 from forecast.growth.bayesian.fit import bayesian_growth
 from forecast.growth.pit_to_pit import pit_to_pit_growth
 from forecast.inputs.defects import Defects, place_defects
-from forecast.inputs.project import Project
-from forecast.inputs.simulation import Pipe, SimulatedLine, Tool
 from forecast.matching.match import match_runs
 from forecast.pipeline.backtest_scores import deepest_tenth
 from forecast.pipeline.evidence import cache_folder
+from forecast.project.file import Project
+from forecast.simulation import Pipe, SimulatedLine, Tool
 from forecast.strength.sizing import Sizing
 from reports.scripts.matching_cases import PROJECT
 

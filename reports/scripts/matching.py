@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from forecast.errors import InputError
-from forecast.inputs.simulation import Pipe, SimulatedLine, simulate_line
 from forecast.matching.links import Links
 from forecast.matching.match import match_runs
+from forecast.simulation import Pipe, SimulatedLine, simulate_line
 from reports.scripts import matching_cases as cases
 from reports.scripts import matching_oracle as oracle
 from reports.scripts.common import real_data, table, write_report

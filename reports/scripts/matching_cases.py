@@ -12,9 +12,9 @@ import tomlkit
 
 from forecast.arrays import Bools
 from forecast.inputs.inspection import Inspection, read_inspections
-from forecast.inputs.project import Project, parse_project
-from forecast.inputs.simulation import Pipe, SimulatedLine, Tool, simulate_line
 from forecast.matching.links import Links
+from forecast.project.file import Project, parse_project
+from forecast.simulation import Pipe, SimulatedLine, Tool, simulate_line
 
 _LINE = {"diameter": "24 in", "wall": "9.5 mm", "grade": "X65", "pressure": "7 MPa"}
 _TOOL = {"tolerance": "10 %"}

@@ -8,10 +8,10 @@ from scipy import stats
 from scipy.spatial import KDTree
 
 from forecast.arrays import Floats, Ints
-from forecast.inputs.simulation import SimulatedLine, Tool, simulate_line
 from forecast.matching.assignment import link_probabilities
 from forecast.matching.boxes import Boxes, near_pairs, turn_deg
 from forecast.matching.links import Links
+from forecast.simulation import SimulatedLine, Tool, simulate_line
 
 _TOOL = Tool()
 _STEPS = np.linspace(-3.5, 3.5, 29)  # of a standard normal, for quadrature

@@ -10,11 +10,11 @@ import numpy as np
 from forecast.arrays import Floats
 from forecast.growth.base import Growth, LinearGrowth
 from forecast.inputs.defects import Defects
-from forecast.inputs.sections.assessment import MethodName
-from forecast.inputs.simulation import simulate_line
 from forecast.planning.acceptance import check_acceptance
+from forecast.project.sections.assessment import MethodName
 from forecast.reliability.bulk import Curves
 from forecast.reliability.population import Population, Sizes
+from forecast.simulation import simulate_line
 from reports.scripts.common import table, write_report
 from reports.scripts.growth_cases import HARD_LINES, HARD_SEED, UNSEEN_SEEDS, Scored, score
 from reports.scripts.matching_cases import PROJECT

@@ -1,6 +1,6 @@
 """The soil model against the values printed in PHMSA report 330 (2009)."""
 
-from forecast.inputs.soil.models import load_model
+from forecast.project.soil_models import load_model
 from forecast.soil.power_law import pit_depth_mm, pit_rate_mm_per_yr, pitting_rate_equivalent_mm_per_yr
 from reports.scripts.common import Comparison
 

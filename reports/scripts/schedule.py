@@ -7,10 +7,10 @@ import tomlkit
 from forecast.growth.fixed import fixed_growth
 from forecast.inputs.defects import place_defects
 from forecast.inputs.inspection import read_inspections
-from forecast.inputs.project import parse_project
 from forecast.planning.acceptance import check_acceptance
 from forecast.planning.schedule import Schedule, plan_schedule
 from forecast.planning.trade_off import milestones
+from forecast.project.file import parse_project
 from reports.scripts.common import real_data, table, write_report
 
 

@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 
-from forecast.inputs.soil.models import load_model
 from forecast.inputs.soil.pits import read_pits
 from forecast.pipeline.site import forecast_sites
+from forecast.project.soil_models import load_model
 from forecast.soil.calibration import calibrated, log_residuals, pits_by_class
 from forecast.soil.fitting.fit import ESTIMATORS, procedure
 from forecast.soil.fitting.folds import assign_folds, related_groups

@@ -1,9 +1,9 @@
 """Rebuilds all in models/ that derives from the field data. Table 1's coefficients stay as they are."""
 
-from forecast.inputs.soil.models import load_model
 from forecast.inputs.soil.pits import read_pits
 from forecast.output.files import write_json
 from forecast.pipeline.fit import fit_model
+from forecast.project.soil_models import load_model
 from forecast.soil.calibration import calibrated, class_distributions, pits_by_class
 from forecast.soil.fitting.validation import Predictions
 from forecast.soil.model import Law, SoilModel

@@ -12,8 +12,8 @@ import tomlkit
 
 from forecast.growth.bayesian.fit import bayesian_growth
 from forecast.inputs.defects import place_defects
-from forecast.inputs.simulation import simulate_line
 from forecast.matching.match import match_runs
+from forecast.simulation import simulate_line
 from reports.scripts.common import real_data, table, write_report
 from reports.scripts.matching_cases import PROJECT
 

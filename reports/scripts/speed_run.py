@@ -10,7 +10,7 @@ import tracemalloc
 from pathlib import Path
 
 import forecast
-from forecast.inputs.simulation import simulate_line
+from forecast.simulation import simulate_line
 from reports.scripts.common import table, write_report
 
 MILLION = 1_000_000

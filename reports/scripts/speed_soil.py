@@ -11,7 +11,7 @@ import pandas as pd
 
 from forecast.arrays import chunks
 from forecast.growth.soil import soil_growth
-from forecast.inputs.project import load_project
+from forecast.project.file import load_project
 from reports.scripts.common import real_data, table, write_report
 from tests.builders import steady, write_project
 from tests.corroded import corrode

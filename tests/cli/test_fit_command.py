@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from forecast.inputs.soil.models import load_model
 from forecast.pipeline.fit import fit_model
 from forecast.pipeline.site import forecast_sites
+from forecast.project.soil_models import load_model
 from reports.scripts import soil_models
 from tests.soil.made_up_pits import as_table, simulated_pits
 

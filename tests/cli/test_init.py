@@ -6,8 +6,8 @@ import tomllib
 import pytest
 
 from forecast.inputs.draft import draft_project, still_needed
-from forecast.inputs.sections.run import ReadingOptions
 from forecast.inputs.survey import survey_file
+from forecast.project.sections.run import ReadingOptions
 from tests.builders import listing_text
 from tests.spreadsheets import write_workbook
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from forecast.inputs.project import load_project
-from forecast.inputs.simulation import Pipe, Tool, simulate_line
 from forecast.pipeline.evidence import gather_evidence
+from forecast.project.file import load_project
+from forecast.simulation import Pipe, Tool, simulate_line
 from reports.scripts.growth_cases import score
 from tests.stand_in import made_up_readings, write_simulated
 

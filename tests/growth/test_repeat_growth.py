@@ -8,13 +8,13 @@ import pytest
 import forecast
 from forecast.errors import AnalysisError, InputError
 from forecast.growth.bayesian import population
-from forecast.inputs.project import load_project
-from forecast.inputs.sections.bayesian import BayesianSection
-from forecast.inputs.simulation import Pipe, Tool, simulate_line
 from forecast.output.chapters.repeat_growth import repeat_growth_chapter
 from forecast.output.html import render_blocks
 from forecast.output.wording import Show
 from forecast.pipeline.evidence import gather_evidence
+from forecast.project.file import load_project
+from forecast.project.sections.bayesian import BayesianSection
+from forecast.simulation import Pipe, Tool, simulate_line
 from tests.stand_in import HEALTHY, stand_in_draws, use_stand_in, write_simulated
 
 LINE = simulate_line(seed=1, pits=400, pipe=Pipe(internal_share=0.3))

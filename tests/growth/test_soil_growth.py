@@ -11,11 +11,11 @@ import pytest
 
 from forecast.errors import InputError
 from forecast.growth.soil import base_potential_v, soil_growth
-from forecast.inputs.project import load_project
-from forecast.inputs.soil.models import load_model, shipped_models
 from forecast.output.chapters.soil import soil_chapter
 from forecast.output.document import Picture, Table
 from forecast.output.wording import Show
+from forecast.project.file import load_project
+from forecast.project.soil_models import load_model, shipped_models
 from forecast.units import years_between
 from tests.builders import make_project, write_project
 from tests.corroded import corrode

@@ -13,7 +13,7 @@ from forecast.inputs.inspection import read_inspections
 from forecast.inputs.listing.kinds import classify
 from forecast.inputs.listing.read import read_listing
 from forecast.inputs.listing.words import load_vocabulary
-from forecast.inputs.project import load_project
+from forecast.project.file import load_project
 from tests.builders import write_project
 from tests.spreadsheets import write_workbook
 

@@ -15,9 +15,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from forecast.errors import InputError
-from forecast.inputs import limits
+from forecast.files import limits
+from forecast.files.text import read_text
 from forecast.inputs.tables import read_table, split_header
-from forecast.inputs.text import read_text
 from tests.spreadsheets import write_workbook
 
 ROWS = [["site", "depth [mm]", "note"], ["A", 1.5, "café"], ["B", 2.25, "x"]]

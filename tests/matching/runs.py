@@ -6,8 +6,8 @@ import datetime as dt
 import numpy as np
 import pandas as pd
 
-from forecast.inputs.simulation import simulate_line
 from forecast.matching.match import match_runs
+from forecast.simulation import simulate_line
 from reports.scripts.matching_cases import edited
 from tests.builders import make_project
 

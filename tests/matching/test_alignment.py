@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from forecast.errors import InputError
-from forecast.inputs.simulation import Pipe, Tool, simulate_line
 from forecast.matching.match import match_runs
 from forecast.matching.pair import Fate
+from forecast.simulation import Pipe, Tool, simulate_line
 from reports.scripts.matching_cases import (
     AMBIGUITIES,
     HAZARDS,

@@ -5,7 +5,7 @@ import json
 import pandas as pd
 import pytest
 
-from forecast.inputs.simulation import simulate_line
+from forecast.simulation import simulate_line
 from tests.builders import write_project
 
 LINE = {"diameter": "24 in", "wall": "9.5 mm", "pressure": "6 MPa"}

@@ -9,10 +9,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from forecast.inputs.simulation import Pipe, Tool, simulate_line
 from forecast.matching.assignment import assign, link_probabilities
 from forecast.matching.boxes import Boxes, near_pairs, turn_deg
 from forecast.matching.match import match_runs
+from forecast.simulation import Pipe, Tool, simulate_line
 from reports.scripts.matching_cases import AS_REAL, PROJECT, Case, are_true, edited, precision_and_recall
 from tests.matching.runs import WELDS_M, linked, match, pit, run, said
 

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from forecast.inputs.simulation import simulate_line
 from forecast.matching.boxes import Boxes
 from forecast.matching.spacing import by_spacing
+from forecast.simulation import simulate_line
 from tests.builders import write_project
 from tests.matching.runs import linked, match, pit, run
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from forecast.inputs.simulation import Pipe, simulate_line
 from forecast.pipeline.backtest import backtest, backtest_inspections
+from forecast.simulation import Pipe, simulate_line
 from reports.scripts.matching_cases import PROJECT, real_lines
 from tests.stand_in import use_stand_in, write_simulated
 

@@ -4,9 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import forecast
-from forecast.inputs.sections.scenario import ScenarioSection
 from forecast.pipeline.scenarios import what_if
 from forecast.pipeline.scenarios.change import apply_change
+from forecast.project.sections.scenario import ScenarioSection
 from tests.builders import listing_text, make_project, write_project
 
 SOIL = {"texture": "clay", "potential": "-800 mV", "coating": "coal tar"}

@@ -6,8 +6,8 @@ import pytest
 
 from forecast.errors import InputError
 from forecast.inputs.defects import place_defects
-from forecast.inputs.project import load_project
 from forecast.planning.acceptance import check_acceptance, tolerated_mpa
+from forecast.project.file import load_project
 from reports.scripts.published_strength import FIELD_PROFILE, MACHINED_PROFILE
 from tests.builders import steady, write_project
 from tests.corroded import corrode, inspect

@@ -6,8 +6,8 @@ import math
 import pytest
 
 from forecast.errors import InputError
-from forecast.inputs.rules import read_rules
-from forecast.inputs.sections.schedule import Period
+from forecast.project.rules import read_rules
+from forecast.project.sections.schedule import Period
 from forecast.units import PSI_MPA
 from tests.planning.made_up_lines import scheduled
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from forecast.inputs.soil.models import load_model
 from forecast.inputs.soil.pits import read_pits
+from forecast.project.soil_models import load_model
 from forecast.soil.calibration import pits_by_class
 from forecast.soil.polarisation import faraday_rate_mm_per_yr
 from forecast.soil.texture import soil_class

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from forecast.inputs.rules import PRESETS
 from forecast.inputs.simulation import simulate_line
+
 from tests.releases import surface
 from tests.releases.values import read_values
 from tests.service.harness import run, serving

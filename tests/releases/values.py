@@ -1,10 +1,11 @@
 """What the program makes of a release's stored inputs. A release records it, and later ones must agree."""
 
-import forecast
-from forecast.inputs.listing.read import read_listing
 from forecast.inputs.project import Settings
 from forecast.inputs.rules import read_rules
 from forecast.inputs.soil.models import load_model
+
+import forecast
+from forecast.inputs.listing.read import read_listing
 from forecast.plain import plain
 from tests.soil.made_up_pits import CLAY
 

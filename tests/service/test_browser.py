@@ -7,8 +7,8 @@ import shutil
 import pandas as pd
 import pytest
 
-from forecast.inputs.project import load_project
-from forecast.inputs.simulation import simulate_line
+from forecast.project.file import load_project
+from forecast.simulation import simulate_line
 from tests.builders import write_project
 from tests.service.harness import PATIENCE_S, ok, stalled_job, started
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from forecast.inputs.soil.models import load_model
+from forecast.project.soil_models import load_model
 from forecast.soil.variables import INPUTS, Pits, Soils
 
 CLAY = {

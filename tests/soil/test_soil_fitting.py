@@ -7,7 +7,7 @@ import pytest
 from statsmodels.regression.linear_model import OLS
 
 from forecast.errors import InputError
-from forecast.inputs.soil.models import load_model
+from forecast.project.soil_models import load_model
 from forecast.soil.fitting.fit import fit_law, fit_soil, procedure
 from forecast.soil.fitting.folds import assign_folds, related_groups
 from forecast.soil.fitting.log_form import fit_log_form

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from forecast.inputs.soil.models import load_model
+from forecast.project.soil_models import load_model
 from forecast.soil.distributions import fit_distribution
 from forecast.soil.moments import growth_laws
 from forecast.soil.outlook import outlook

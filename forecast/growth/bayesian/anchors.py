@@ -12,8 +12,8 @@ from forecast.growth.bayesian.statistics import Cells, binned, trimmed
 from forecast.inputs.defects import Defects
 from forecast.inputs.field_measurements import FieldMeasurements
 from forecast.inputs.inspection import Inspection
-from forecast.inputs.project import Project
 from forecast.matching.history import History
+from forecast.project.file import Project
 from forecast.units import DAYS_PER_YEAR
 
 _SEALING = ("sleeve", "wrap", "clamp")

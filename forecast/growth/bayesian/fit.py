@@ -17,9 +17,9 @@ from forecast.growth.bayesian.statistics import LEAST_CONFIDENCE, Cells, anchor_
 from forecast.inputs.defects import Defects
 from forecast.inputs.field_measurements import NO_MEASUREMENTS, FieldMeasurements, read_field_measurements
 from forecast.inputs.inspection import Inspection
-from forecast.inputs.project import Project
 from forecast.matching.match import Matching
 from forecast.notes import Note
+from forecast.project.file import Project
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,7 @@ from forecast.arrays import Columns, Floats
 from forecast.errors import AnalysisError
 from forecast.growth.bayesian.readings import POPULATIONS, Readings
 from forecast.growth.bayesian.statistics import Cells
-from forecast.inputs.sections.bayesian import BayesianSection
+from forecast.project.sections.bayesian import BayesianSection
 
 FORMAT_VERSION = 3  # of the cache
 MOST_R_HAT = 1.01

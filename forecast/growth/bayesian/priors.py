@@ -6,7 +6,7 @@ from forecast.arrays import Floats
 from forecast.growth.base import GrowthFit
 from forecast.growth.bayesian.population import RatePrior
 from forecast.inputs.defects import Defects
-from forecast.inputs.sections.growth import GrowthSection
+from forecast.project.sections.growth import GrowthSection
 
 # Our own choice: nine lines in ten have a mean rate between 0.02 and 0.5 mm/yr.
 WIDE = RatePrior(0.1, 1.0, "default")

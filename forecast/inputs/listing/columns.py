@@ -12,12 +12,12 @@ import pyarrow.compute as pc
 
 from forecast.arrays import Bools, Floats
 from forecast.errors import InputError
-from forecast.inputs.listing.fields import CLOCK, FIELDS
 from forecast.inputs.listing.model import RecognisedColumn
 from forecast.inputs.listing.words import Vocabulary
-from forecast.inputs.sections.run import ColumnChoice
 from forecast.inputs.tables import Table, split_header
 from forecast.inputs.tables.names import plain_words
+from forecast.project.listing_fields import CLOCK, FIELDS
+from forecast.project.sections.run import ColumnChoice
 from forecast.units import DISTANCE, FRACTION, LENGTH, Unit
 
 _DEPTH_FIELDS = {"depth", "remaining_wall"}

@@ -16,10 +16,10 @@ from forecast.inputs.listing.model import Listing
 from forecast.inputs.listing.repairs import find_repaired, repair_table
 from forecast.inputs.listing.rows import read_rows
 from forecast.inputs.listing.words import Vocabulary, load_vocabulary
-from forecast.inputs.sections.run import ColumnChoice, ReadingOptions
 from forecast.inputs.tables import Table, read_table, split_header
 from forecast.inputs.tables.names import plain_words, squash
 from forecast.notes import Flag
+from forecast.project.sections.run import ColumnChoice, ReadingOptions
 
 _DEFECT_COLUMNS = [
     "id", "row", "distance_m", "depth_frac", "length_mm", "wall_mm", "width_mm", "clock_deg", "surface",

@@ -7,10 +7,10 @@ from functools import cache, cached_property, lru_cache
 from pathlib import Path
 
 from forecast.errors import InputError
-from forecast.inputs.listing.fields import FIELDS
+from forecast.files.text import read_text
 from forecast.inputs.tables.names import is_unit, plain_words, split_header, squash
-from forecast.inputs.text import read_text
-from forecast.inputs.typed_toml import parse_toml
+from forecast.project.listing_fields import FIELDS
+from forecast.project.typed_toml import parse_toml
 
 Words = Mapping[str, Mapping[str, list[str]]]
 

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from forecast import units
-from forecast.inputs.soil.values import DIMENSIONS, PERCENT
 from forecast.inputs.tables import split_header
+from forecast.soil.values import DIMENSIONS, PERCENT
 from forecast.units import Dimension, Unit
 
 

@@ -9,12 +9,12 @@ import numpy as np
 
 from forecast.arrays import Floats, Ints
 from forecast.errors import InputError
-from forecast.inputs.project import Project
-from forecast.inputs.soil import values
 from forecast.inputs.soil.headers import SEGMENT
-from forecast.inputs.soil.models import load_model
 from forecast.inputs.soil.table import SoilTable
 from forecast.notes import Note
+from forecast.project.file import Project
+from forecast.project.soil_models import load_model
+from forecast.soil import values
 from forecast.soil.model import SoilModel
 from forecast.soil.variables import INPUTS, Soils
 from forecast.units import DAYS_PER_YEAR, years_between

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from forecast.arrays import Bools, Floats
 from forecast.errors import InputError
-from forecast.inputs.soil import values
 from forecast.inputs.soil.headers import SOIL, Match, Spelling, has_unit_of, match_header
 from forecast.inputs.tables import read_table
 from forecast.notes import Note
+from forecast.soil import values
 from forecast.soil.texture import usda_texture
 from forecast.soil.variables import INPUTS, LABELS, Soils
 

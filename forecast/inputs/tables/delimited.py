@@ -14,10 +14,10 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from forecast.errors import InputError
-from forecast.inputs import limits
+from forecast.files import limits
+from forecast.files.text import read_text
 from forecast.inputs.tables.grid import HEAD_ROWS, Grid
 from forecast.inputs.tables.names import usual_spelling
-from forecast.inputs.text import read_text
 
 _SEPARATORS = "\t;|,"  # commas last: they also stand inside numbers and headers
 _BLANKS = " \t\r\n\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"

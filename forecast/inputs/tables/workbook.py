@@ -13,11 +13,11 @@ import pyarrow as pa
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from forecast.errors import InputError
-from forecast.inputs import limits
+from forecast.files import limits
+from forecast.files.text import read_bytes
 from forecast.inputs.tables.grid import Grid
 from forecast.inputs.tables.names import usual_spelling
 from forecast.inputs.tables.xlsx import Layout, sheet_layout
-from forecast.inputs.text import read_bytes
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _DAMAGE = (

@@ -6,13 +6,13 @@ from textwrap import shorten
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from forecast.inputs.sections.scenario import ScenarioSection, Scope
 from forecast.output.document import Block, Callout, Chapter, Heading, Paragraph, Picture, Table
 from forecast.output.plotting import BLUE, GREY, INK, picture
 from forecast.output.wording import Show, years
 from forecast.pipeline.scenarios.inverse import Solution
 from forecast.pipeline.scenarios.outcome import Outcome
 from forecast.pipeline.scenarios.study import Study
+from forecast.project.sections.scenario import ScenarioSection, Scope
 
 MOST_BARS = 30
 

@@ -8,8 +8,6 @@ from matplotlib.figure import Figure
 from forecast.arrays import Floats, Ints
 from forecast.growth.base import Growth
 from forecast.inputs.defects import Defects
-from forecast.inputs.project import Project
-from forecast.inputs.sections.assessment import MethodName
 from forecast.output.chapters.formulas import Formulas, ratio
 from forecast.output.document import Block, Chapter, Facts, Heading, Paragraph, Picture, Table
 from forecast.output.plotting import BLUE, GREEN, GREY, INK, ORANGE, RED, picture
@@ -18,6 +16,8 @@ from forecast.planning.acceptance import Acceptance
 from forecast.planning.cases import Case, side_by_side
 from forecast.planning.crossing import Timeline
 from forecast.planning.singles import Singles, Size
+from forecast.project.file import Project
+from forecast.project.sections.assessment import MethodName
 from forecast.strength.b31g import estimated_repair_factor
 from forecast.strength.complex_shape import DepthAnalysis
 

@@ -11,13 +11,13 @@ from forecast.growth.base import EitherGrowth, Growth, GrowthFit
 from forecast.growth.changed import FactoredGrowth, ScaledGrowth, SwitchedGrowth
 from forecast.growth.soil import WorseGrowth, base_potential_v, soil_growth
 from forecast.inputs.defects import Defects
-from forecast.inputs.sections.scenario import ScenarioSection
-from forecast.inputs.sections.schedule import DefectChoice
-from forecast.inputs.sections.tolerance import sizing_of
 from forecast.notes import Note
 from forecast.pipeline.evidence import Evidence
 from forecast.planning.repairs import DefectFinder
 from forecast.planning.schedule import Schedule
+from forecast.project.sections.scenario import ScenarioSection
+from forecast.project.sections.schedule import DefectChoice
+from forecast.project.sections.tolerance import sizing_of
 from forecast.soil.protection import rate_factor_tenfold
 from forecast.units import years_between
 

@@ -7,9 +7,9 @@ from functools import cache
 
 import numpy as np
 
-from forecast.inputs.project import Project
-from forecast.inputs.sections.scenario import ScenarioSection, SweepSection
 from forecast.pipeline.scenarios.outcome import Outcome
+from forecast.project.file import Project
+from forecast.project.sections.scenario import ScenarioSection, SweepSection
 
 # From bare steel's own potential to well into overprotection, by 5 mV.
 _POTENTIALS_V = (np.arange(-500, -1505, -5) / 1000).tolist()

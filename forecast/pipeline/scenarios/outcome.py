@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forecast.arrays import Bools, Floats
-from forecast.inputs.sections.scenario import ScenarioSection
 from forecast.notes import Note
 from forecast.pipeline.assessment import Assessment, reliability_of
 from forecast.pipeline.evidence import Evidence
@@ -14,6 +13,7 @@ from forecast.pipeline.scenarios.change import apply_change
 from forecast.planning.acceptance import check_acceptance
 from forecast.planning.limits import Limit
 from forecast.planning.schedule import DEFAULT_LOOK_AHEAD_YR, Schedule, plan_schedule
+from forecast.project.sections.scenario import ScenarioSection
 
 # The schedule takes a time of exactly 0 as a repair that is made at once.
 _AT_ONCE_YR = 1e-6

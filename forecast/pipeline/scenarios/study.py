@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from forecast.inputs.sections.scenario import ScenarioSection
 from forecast.notes import Note
 from forecast.pipeline.assessment import Assessment
 from forecast.pipeline.evidence import Evidence, Progress
 from forecast.pipeline.scenarios.inverse import Solution, solve
 from forecast.pipeline.scenarios.outcome import Outcome, base_outcome, what_if
+from forecast.project.sections.scenario import ScenarioSection
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from forecast import units
-from forecast.inputs.listing.fields import FIELDS
-from forecast.inputs.sections.report import NAMED_PERIODS
+from forecast.project.listing_fields import FIELDS
+from forecast.project.sections.report import NAMED_PERIODS
 from forecast.service.editing import written_settings
 from forecast.service.recognition import Sheet
 from forecast.soil.texture import CLASS_OF_TEXTURE

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from forecast.inputs.sections.base import File, Length, Section, Share
+from forecast.project.sections.base import File, Length, Section, Share
 
 
 class BayesianSection(Section):

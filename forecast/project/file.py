@@ -10,24 +10,24 @@ from pydantic import Field, ValidationError, field_validator, model_validator
 
 from forecast import units
 from forecast.errors import InputError
-from forecast.inputs.digest import file_sha256
-from forecast.inputs.project_errors import explain_invalid
-from forecast.inputs.sections.assessment import AssessmentSection
-from forecast.inputs.sections.base import Section
-from forecast.inputs.sections.bayesian import BayesianSection
-from forecast.inputs.sections.conditions import ConditionsSection, ProfileSection, SegmentSection
-from forecast.inputs.sections.growth import GrowthSection
-from forecast.inputs.sections.line import LineSection
-from forecast.inputs.sections.matching import MatchingSection
-from forecast.inputs.sections.reliability import ReliabilitySection
-from forecast.inputs.sections.report import ReportSection
-from forecast.inputs.sections.run import RunSection
-from forecast.inputs.sections.scenario import ScenarioSection, SweepSection
-from forecast.inputs.sections.schedule import RepairSection, ScheduleSection
-from forecast.inputs.sections.soil import SoilSection
-from forecast.inputs.text import read_text
-from forecast.inputs.typed_toml import parse_toml
+from forecast.files.digest import file_sha256
+from forecast.files.text import read_text
 from forecast.notes import Note
+from forecast.project.errors import explain_invalid
+from forecast.project.sections.assessment import AssessmentSection
+from forecast.project.sections.base import Section
+from forecast.project.sections.bayesian import BayesianSection
+from forecast.project.sections.conditions import ConditionsSection, ProfileSection, SegmentSection
+from forecast.project.sections.growth import GrowthSection
+from forecast.project.sections.line import LineSection
+from forecast.project.sections.matching import MatchingSection
+from forecast.project.sections.reliability import ReliabilitySection
+from forecast.project.sections.report import ReportSection
+from forecast.project.sections.run import RunSection
+from forecast.project.sections.scenario import ScenarioSection, SweepSection
+from forecast.project.sections.schedule import RepairSection, ScheduleSection
+from forecast.project.sections.soil import SoilSection
+from forecast.project.typed_toml import parse_toml
 from forecast.units import DisplayUnits
 
 FORMAT_VERSION = 1

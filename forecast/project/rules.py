@@ -7,12 +7,12 @@ from typing import Annotated, Self
 from pydantic import Field, ValidationError, field_validator, model_validator
 
 from forecast.errors import InputError
-from forecast.inputs.project import Project
-from forecast.inputs.project_errors import explain_invalid
-from forecast.inputs.sections.base import Choice, Distance, Section, Share
-from forecast.inputs.sections.schedule import Deadline, Interval, OneOrMany
-from forecast.inputs.text import read_text
-from forecast.inputs.typed_toml import parse_toml
+from forecast.files.text import read_text
+from forecast.project.errors import explain_invalid
+from forecast.project.file import Project
+from forecast.project.sections.base import Choice, Distance, Section, Share
+from forecast.project.sections.schedule import Deadline, Interval, OneOrMany
+from forecast.project.typed_toml import parse_toml
 
 FORMAT_VERSION = 1
 PRESETS = Path(__file__).with_name("rule_presets.toml")

@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from forecast import units
 from forecast.errors import InputError
-from forecast.inputs.sections.base import (
+from forecast.project.sections.base import (
     Choice,
     Distance,
     File,

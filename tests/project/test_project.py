@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from forecast.errors import InputError
-from forecast.inputs.project import load_project, parse_project
+from forecast.project.file import load_project, parse_project
 from tests.builders import make_project, project_text, write_project
 
 

@@ -6,11 +6,11 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from forecast.errors import InputError
-from forecast.inputs.text import read_text
+from forecast.files.text import read_text
 from forecast.soil.model import FORMAT_VERSION, SoilModel
 
 PUBLISHED = "published"
-_PACKAGE = Path(__file__).resolve().parents[2]
+_PACKAGE = Path(__file__).resolve().parents[1]
 
 
 def shipped_models() -> dict[str, Path]:

@@ -6,11 +6,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, StrictBool, ValidationError, model_validator
 
 from forecast.errors import InputError
-from forecast.inputs.project_errors import explain_invalid
-from forecast.inputs.sections.base import Choice, Date, Distance, Pressure, Section, Share, Years, choice
-from forecast.inputs.sections.schedule import OneOrMany
-from forecast.inputs.sections.soil import SoilValues
-from forecast.inputs.sections.tolerance import Tolerance
+from forecast.project.errors import explain_invalid
+from forecast.project.sections.base import Choice, Date, Distance, Pressure, Section, Share, Years, choice
+from forecast.project.sections.schedule import OneOrMany
+from forecast.project.sections.soil import SoilValues
+from forecast.project.sections.tolerance import Tolerance
 from forecast.soil.protection import DEFAULT_SPREAD
 
 SOLVABLE = ("potential", "pressure")

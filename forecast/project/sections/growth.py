@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from forecast.inputs.sections.base import Choice, Rate, Section
+from forecast.project.sections.base import Choice, Rate, Section
 
 
 class GrowthSection(Section):

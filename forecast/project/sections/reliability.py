@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from forecast.errors import InputError
-from forecast.inputs.sections.base import Choice, Date, Length, Pressure, Section, Share, choice
+from forecast.project.sections.base import Choice, Date, Length, Pressure, Section, Share, choice
 
 _CATEGORIES = {"water": "a", "oil": "b", "nitrogen": "c", "natural-gas": "d", "hydrogen": "e", "lpg": "e"}
 _TOGETHER = (

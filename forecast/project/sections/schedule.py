@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from forecast import units
 from forecast.errors import InputError
-from forecast.inputs.sections.base import Choice, Date, Distance, File, Section, Share, Years
+from forecast.project.sections.base import Choice, Date, Distance, File, Section, Share, Years
 
 _LONGEST_PERIOD_YR = 200
 

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from forecast.inputs.sections.base import Choice, File, Section
+from forecast.project.sections.base import Choice, File, Section
 
 
 class MatchingSection(Section):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from forecast.inputs.listing.read import read_listing
-from forecast.inputs.simulation import Pipe, Tool, simulate_line
+from forecast.simulation import Pipe, Tool, simulate_line
 
 
 def test_the_seed_decides_everything():

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from forecast.errors import InputError
-from forecast.inputs import limits
+from forecast.files import limits
 from forecast.notes import Note
 
 _MARKS = (

@@ -14,7 +14,7 @@ from forecast.arrays import Floats, Ints
 from forecast.inputs.inspection import Inspection
 from forecast.inputs.listing.kinds import REASONS
 from forecast.inputs.listing.model import Listing
-from forecast.inputs.simulation.pipe import Pipe, Pits
+from forecast.simulation.pipe import Pipe, Pits
 from forecast.strength.sizing import Sizing
 
 _CLOCKS = pd.array([f"{minute // 60 or 12}:{minute % 60:02d}" for minute in range(720)], dtype="str")

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from forecast.errors import InputError
-from forecast.inputs.project_errors import explain_syntax
+from forecast.project.errors import explain_syntax
 
 # What word processors and web pages make of quotes and spaces.
 _AS_TYPED = str.maketrans("“”„‘’\u00a0\u202f", '"""\'\'  ', "\u200b\ufeff")

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator
 
 from forecast import units
 from forecast.errors import InputError
-from forecast.inputs.sections.base import Section, choice
+from forecast.project.sections.base import Section, choice
 
 NAMED_PERIODS = {
     "daily": "1 day",

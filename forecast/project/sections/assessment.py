@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from forecast.inputs.sections.base import Choice, Length, Section, Share, Years
+from forecast.project.sections.base import Choice, Length, Section, Share, Years
 from forecast.strength.b31g import DESIGN_FACTOR
 
 MethodName = Literal["dnv-a", "dnv-b", "b31g", "modified-b31g"]

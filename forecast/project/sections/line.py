@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from forecast.errors import InputError
-from forecast.inputs.sections.base import Choice, Date, Length, Pressure, Section, Strength, choice
+from forecast.project.sections.base import Choice, Date, Length, Pressure, Section, Strength, choice
 from forecast.strength.steel import grade_strengths_mpa
 
 

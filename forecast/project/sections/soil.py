@@ -7,9 +7,9 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, ValidationInfo, model_validator
 
 from forecast.errors import InputError
-from forecast.inputs.sections.base import File, Section, choice
-from forecast.inputs.soil import values
-from forecast.inputs.soil.models import PUBLISHED, shipped_models
+from forecast.project.sections.base import File, Section, choice
+from forecast.project.soil_models import PUBLISHED, shipped_models
+from forecast.soil import values
 from forecast.soil.texture import usda_texture
 from forecast.soil.variables import INPUTS
 

@@ -8,10 +8,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ValidationError, field_validator, model_validator
 
 from forecast.errors import InputError
-from forecast.inputs.listing.fields import FIELDS
-from forecast.inputs.project_errors import explain_invalid
-from forecast.inputs.sections.base import Choice, Date, File, Section, Share, choice
-from forecast.inputs.sections.tolerance import Tolerance, sizing_of
+from forecast.project.errors import explain_invalid
+from forecast.project.listing_fields import FIELDS
+from forecast.project.sections.base import Choice, Date, File, Section, Share, choice
+from forecast.project.sections.tolerance import Tolerance, sizing_of
 from forecast.strength.sizing import Sizing
 
 

@@ -9,8 +9,8 @@ import pandas as pd
 
 from forecast.arrays import Floats
 from forecast.inputs.inspection import Inspection
-from forecast.inputs.simulation.pipe import Pipe, Pits, corrode, lay_welds
-from forecast.inputs.simulation.tool import SimulatedRun, Tool, inspect
+from forecast.simulation.pipe import Pipe, Pits, corrode, lay_welds
+from forecast.simulation.tool import SimulatedRun, Tool, inspect
 from forecast.units import DAYS_PER_YEAR
 
 _FIRST_RUN = dt.date(2010, 6, 1)

@@ -1,0 +1,1 @@
+"""Bytes on disk: reading text, size limits and hashes."""
