@@ -23,6 +23,18 @@ MOVED = {
     "inputs.soil.values": "soil.values",
     "inputs.text": "files.text",
     "inputs.typed_toml": "project.typed_toml",
+    "planning.acceptance": "assessment.acceptance",
+    "planning.cases": "assessment.cases",
+    "planning.colonies": "assessment.colonies",
+    "planning.combinations": "assessment.combinations",
+    "planning.crossing": "assessment.crossing",
+    "planning.longitudinal": "assessment.longitudinal",
+    "planning.measured_pits": "assessment.measured_pits",
+    "planning.methods": "assessment.methods",
+    "planning.remarks": "assessment.remarks",
+    "planning.repairs": "inputs.repairs",
+    "planning.singles": "assessment.singles",
+    "planning.verdicts": "assessment.verdicts",
 }
 
 

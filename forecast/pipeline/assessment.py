@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from forecast.arrays import Bools
+from forecast.assessment.acceptance import Acceptance, check_acceptance
 from forecast.growth.base import Growth
 from forecast.inputs.defects import Defects
 from forecast.pipeline.evidence import Evidence, Progress, silent
-from forecast.planning.acceptance import Acceptance, check_acceptance
 from forecast.planning.schedule import Schedule, plan_schedule
 from forecast.project.file import Project
 

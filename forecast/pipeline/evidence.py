@@ -14,8 +14,8 @@ from forecast.growth.base import GrowthFit
 from forecast.growth.fixed import fixed_growth
 from forecast.inputs.defects import Defects, place_defects
 from forecast.inputs.inspection import Inspection, read_inspections
+from forecast.inputs.repairs import mark_repaired
 from forecast.notes import Flag, Note
-from forecast.planning.repairs import mark_repaired
 from forecast.project.file import Project
 
 if TYPE_CHECKING:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from forecast.arrays import Bools, Ints
+from forecast.assessment.singles import Singles
 from forecast.inputs.previous import Previous
 from forecast.notes import Flag, Note, join_flags
 from forecast.pipeline.assessment import Assessment
@@ -17,7 +18,6 @@ from forecast.pipeline.scenarios.study import Study
 from forecast.pipeline.summary import summarise
 from forecast.planning.digs import dates_after
 from forecast.planning.schedule import Schedule
-from forecast.planning.singles import Singles
 from forecast.project.file import Project
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from forecast.arrays import Floats
+from forecast.assessment.measured_pits import Reassessment, reassess
 from forecast.errors import InputError
 from forecast.files.digest import file_sha256
 from forecast.growth.base import Growth, LinearGrowth
@@ -17,7 +18,6 @@ from forecast.inputs.soil.pits import OLDEST_PIPE_YR
 from forecast.inputs.soil.sites import Sites, read_sites
 from forecast.notes import Flag, Note, join_flags
 from forecast.pipeline.site_families import FamilyByAge, families_by_age
-from forecast.planning.measured_pits import Reassessment, reassess
 from forecast.project.soil_models import PUBLISHED, load_model, model_path
 from forecast.soil.model import SoilModel
 from forecast.soil.moments import growth_laws

@@ -1,1 +1,1 @@
-"""When each defect crosses its limit, what to repair and when to inspect again."""
+"""Repair conditions, digs and the plan."""

@@ -8,9 +8,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from forecast.arrays import Floats, Ints
+from forecast.assessment.acceptance import Acceptance
 from forecast.inputs.defects import Defects
 from forecast.inputs.inspection import Inspection
-from forecast.planning.acceptance import Acceptance
 from forecast.planning.excavations import find_sites
 from forecast.planning.limits import Due
 from forecast.project.sections.schedule import ScheduleSection

@@ -8,9 +8,9 @@ from typing import Literal
 import numpy as np
 
 from forecast.arrays import Bools, Floats, Ints
+from forecast.assessment.acceptance import Acceptance
 from forecast.inputs.defects import Defects
 from forecast.inputs.inspection import Inspection
-from forecast.planning.acceptance import Acceptance
 from forecast.planning.rules import Finding
 from forecast.project.file import Project
 from forecast.project.rules import Rule

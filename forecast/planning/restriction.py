@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecast.arrays import Floats
+from forecast.assessment.acceptance import Acceptance, tolerated_mpa
 from forecast.growth.base import Growth
 from forecast.inputs.defects import Defects
 from forecast.inputs.inspection import Inspection
-from forecast.planning.acceptance import Acceptance, tolerated_mpa
 from forecast.project.file import Project
 from forecast.project.sections.schedule import Period
 from forecast.units import years_between

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecast.arrays import Bools, Floats
+from forecast.assessment.acceptance import Acceptance
 from forecast.errors import InputError
 from forecast.inputs.defects import Defects
 from forecast.inputs.inspection import Inspection
 from forecast.notes import Note
-from forecast.planning.acceptance import Acceptance
 from forecast.project.file import Project
 from forecast.project.rules import Condition, Rule
 from forecast.strength import b31g

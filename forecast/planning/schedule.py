@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from forecast.arrays import Floats, Ints
+from forecast.assessment.acceptance import Acceptance
 from forecast.errors import AnalysisError
 from forecast.growth.base import Growth
 from forecast.inputs.defects import Defects
 from forecast.inputs.inspection import Inspection
 from forecast.notes import Note
-from forecast.planning.acceptance import Acceptance
 from forecast.planning.digs import OVERDUE, list_digs, status_on
 from forecast.planning.limits import Due, Limit, defect_limits, earliest, fixed_limits
 from forecast.planning.restriction import Restriction, restrict_pressure

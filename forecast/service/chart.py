@@ -5,12 +5,12 @@ import datetime as dt
 import numpy as np
 from pydantic import BaseModel, Field
 
+from forecast.assessment.acceptance import acceptance_line
 from forecast.errors import InputError
 from forecast.growth.base import depth_after
 from forecast.output.chapters.crossings import PRESSURES, on_same_pipe, thinned
 from forecast.pipeline.result import Result
 from forecast.plain import plain
-from forecast.planning.acceptance import acceptance_line
 from forecast.units import date_after
 
 MOST_POINTS = 3000

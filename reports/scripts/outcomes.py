@@ -8,9 +8,9 @@ from typing import Any, get_args
 import numpy as np
 
 from forecast.arrays import Floats
+from forecast.assessment.acceptance import check_acceptance
 from forecast.growth.base import Growth, LinearGrowth
 from forecast.inputs.defects import Defects
-from forecast.planning.acceptance import check_acceptance
 from forecast.project.sections.assessment import MethodName
 from forecast.reliability.bulk import Curves
 from forecast.reliability.population import Population, Sizes

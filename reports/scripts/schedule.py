@@ -4,10 +4,10 @@ from pathlib import Path
 
 import tomlkit
 
+from forecast.assessment.acceptance import check_acceptance
 from forecast.growth.fixed import fixed_growth
 from forecast.inputs.defects import place_defects
 from forecast.inputs.inspection import read_inspections
-from forecast.planning.acceptance import check_acceptance
 from forecast.planning.schedule import Schedule, plan_schedule
 from forecast.planning.trade_off import milestones
 from forecast.project.file import parse_project

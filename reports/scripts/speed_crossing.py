@@ -8,7 +8,7 @@ from pipeline_integrity.method.asme.b31g_2012 import Context
 from pipeline_integrity.pipe import Pipe
 from pipeline_material import PipeMaterial
 
-from forecast.planning.acceptance import check_acceptance
+from forecast.assessment.acceptance import check_acceptance
 from reports.scripts.common import table, write_report
 from tests.builders import make_project, steady
 from tests.corroded import corrode

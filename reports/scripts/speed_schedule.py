@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from forecast.planning.acceptance import check_acceptance
+from forecast.assessment.acceptance import check_acceptance
 from forecast.planning.schedule import plan_schedule
 from reports.scripts.common import table, write_report
 from tests.builders import steady

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from forecast.assessment.acceptance import check_acceptance
+from forecast.assessment.methods import TITLES
 from forecast.inputs.defects import place_defects
 from forecast.inputs.inspection import read_inspections
 from forecast.output.plotting import GREY, picture
-from forecast.planning.acceptance import check_acceptance
-from forecast.planning.methods import TITLES
 from forecast.strength import b31g, part_b
 from forecast.units import INCH_MM, PSI_MPA
 from reports.scripts.common import REPORTS, real_data, table, write_report

@@ -9,12 +9,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from forecast.assessment.acceptance import check_acceptance
+from forecast.assessment.methods import TITLES
 from forecast.inputs.profiles import Profile
 from forecast.output.chapters.strength import strength_chapter, worked_calculation
 from forecast.output.document import Picture, Table
 from forecast.output.wording import Show
-from forecast.planning.acceptance import check_acceptance
-from forecast.planning.methods import TITLES
 from reports.scripts.published_strength import FIELD_PROFILE
 from tests.builders import make_project
 from tests.corroded import scattered

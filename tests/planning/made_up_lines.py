@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from forecast.assessment.acceptance import check_acceptance
 from forecast.inputs.defects import place_defects
 from forecast.inputs.inspection import Inspection
 from forecast.inputs.listing.model import Listing
-from forecast.planning.acceptance import check_acceptance
-from forecast.planning.repairs import mark_repaired
+from forecast.inputs.repairs import mark_repaired
 from forecast.planning.schedule import plan_schedule
 from tests.builders import make_project, steady
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from forecast.assessment.acceptance import check_acceptance
 from forecast.growth.base import depth_after
-from forecast.planning.acceptance import check_acceptance
 from forecast.strength.factors import SafetyClass, epsilon_d, gamma_d
 from reports.scripts.published_strength import comparisons
 from tests.builders import make_project, steady

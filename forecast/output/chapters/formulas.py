@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from forecast.assessment import longitudinal
+from forecast.assessment.cases import Case
 from forecast.output.wording import Show
-from forecast.planning import longitudinal
-from forecast.planning.cases import Case
 from forecast.strength import b31g, capacity, factors, part_b
 from forecast.strength.complex_shape import DepthAnalysis, EffectiveArea
 from forecast.strength.longitudinal import area_factor, compression_factor

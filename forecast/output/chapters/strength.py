@@ -6,16 +6,16 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from forecast.arrays import Floats, Ints
+from forecast.assessment.acceptance import Acceptance
+from forecast.assessment.cases import Case, side_by_side
+from forecast.assessment.crossing import Timeline
+from forecast.assessment.singles import Singles, Size
 from forecast.growth.base import Growth
 from forecast.inputs.defects import Defects
 from forecast.output.chapters.formulas import Formulas, ratio
 from forecast.output.document import Block, Chapter, Facts, Heading, Paragraph, Picture, Table
 from forecast.output.plotting import BLUE, GREEN, GREY, INK, ORANGE, RED, picture
 from forecast.output.wording import Show, number
-from forecast.planning.acceptance import Acceptance
-from forecast.planning.cases import Case, side_by_side
-from forecast.planning.crossing import Timeline
-from forecast.planning.singles import Singles, Size
 from forecast.project.file import Project
 from forecast.project.sections.assessment import MethodName
 from forecast.strength.b31g import estimated_repair_factor

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from forecast.assessment.measured_pits import HORIZON_YR, METHOD
 from forecast.extremes.fit import FAMILY_NAMES, GevFit
 from forecast.growth.fixed import NACE_RATE_MM_PER_YR
 from forecast.output.document import (
@@ -25,7 +26,6 @@ from forecast.output.site import figures
 from forecast.output.wording import BLANK, Show, Shown, counted, number, years
 from forecast.pipeline.site import SiteForecast
 from forecast.pipeline.site_families import AGES_YR, SAMPLE
-from forecast.planning.measured_pits import HORIZON_YR, METHOD
 from forecast.soil.outlook import Spread
 from forecast.soil.sampling import DRAWS
 from forecast.soil.variables import LABELS

@@ -11,9 +11,9 @@ from forecast.growth.base import EitherGrowth, Growth, GrowthFit
 from forecast.growth.changed import FactoredGrowth, ScaledGrowth, SwitchedGrowth
 from forecast.growth.soil import WorseGrowth, base_potential_v, soil_growth
 from forecast.inputs.defects import Defects
+from forecast.inputs.repairs import DefectFinder
 from forecast.notes import Note
 from forecast.pipeline.evidence import Evidence
-from forecast.planning.repairs import DefectFinder
 from forecast.planning.schedule import Schedule
 from forecast.project.sections.scenario import ScenarioSection
 from forecast.project.sections.schedule import DefectChoice

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forecast.arrays import Bools, Floats
+from forecast.assessment.acceptance import check_acceptance
 from forecast.notes import Note
 from forecast.pipeline.assessment import Assessment, reliability_of
 from forecast.pipeline.evidence import Evidence
 from forecast.pipeline.scenarios.change import apply_change
-from forecast.planning.acceptance import check_acceptance
 from forecast.planning.limits import Limit
 from forecast.planning.schedule import DEFAULT_LOOK_AHEAD_YR, Schedule, plan_schedule
 from forecast.project.sections.scenario import ScenarioSection

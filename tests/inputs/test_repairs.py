@@ -3,7 +3,7 @@
 import pytest
 
 from forecast.errors import InputError
-from forecast.planning.repairs import mark_repaired
+from forecast.inputs.repairs import mark_repaired
 from tests.planning.made_up_lines import made_up_line
 
 

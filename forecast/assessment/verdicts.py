@@ -3,11 +3,11 @@
 import numpy as np
 
 from forecast.arrays import Floats, Ints, chunks
+from forecast.assessment.colonies import Block, rank, worst_members
+from forecast.assessment.combinations import Combinations
+from forecast.assessment.crossing import Timeline
+from forecast.assessment.singles import DEPTH, NO_LIMIT, PRESSURE, Singles
 from forecast.errors import AnalysisError
-from forecast.planning.colonies import Block, rank, worst_members
-from forecast.planning.combinations import Combinations
-from forecast.planning.crossing import Timeline
-from forecast.planning.singles import DEPTH, NO_LIMIT, PRESSURE, Singles
 from forecast.strength.ranges import bounds
 
 # A combination must be this much weaker to count, so that rounding never names one.

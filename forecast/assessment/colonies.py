@@ -6,10 +6,10 @@ from typing import Self
 import numpy as np
 
 from forecast.arrays import Floats, Ints, Values
+from forecast.assessment.crossing import Timeline
+from forecast.assessment.methods import Method
+from forecast.assessment.singles import Singles
 from forecast.inputs.defects import Defects
-from forecast.planning.crossing import Timeline
-from forecast.planning.methods import Method
-from forecast.planning.singles import Singles
 from forecast.strength.interaction import Combined, Corrosion, Worst, combine, worst_combinations
 from forecast.strength.projection import Colonies, Layout, find_colonies
 from forecast.strength.ranges import highest_within, lowest_covering, top_bit, which_lowest

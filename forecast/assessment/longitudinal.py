@@ -3,8 +3,8 @@
 import numpy as np
 
 from forecast.arrays import Bools, Floats, Values
+from forecast.assessment.methods import Method
 from forecast.inputs.defects import Defects
-from forecast.planning.methods import Method
 from forecast.strength import factors, longitudinal, part_b
 
 

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from forecast.arrays import Bools, Floats
+from forecast.assessment import longitudinal
+from forecast.assessment.crossing import STEP_YR
+from forecast.assessment.methods import Method
+from forecast.assessment.singles import Singles
+from forecast.assessment.verdicts import Verdicts
 from forecast.notes import Flag, Note
-from forecast.planning import longitudinal
-from forecast.planning.crossing import STEP_YR
-from forecast.planning.methods import Method
-from forecast.planning.singles import Singles
-from forecast.planning.verdicts import Verdicts
 from forecast.project.file import Project
 from forecast.strength.complex_shape import LEVELS
 from forecast.strength.factors import CALIBRATED_STD

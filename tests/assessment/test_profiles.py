@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from forecast.assessment.acceptance import check_acceptance, tolerated_mpa
 from forecast.errors import InputError
 from forecast.inputs.defects import place_defects
-from forecast.planning.acceptance import check_acceptance, tolerated_mpa
 from forecast.project.file import load_project
 from reports.scripts.published_strength import FIELD_PROFILE, MACHINED_PROFILE
 from tests.builders import steady, write_project

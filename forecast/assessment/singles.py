@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from forecast.arrays import Bools, Floats, Index, Ints, Values
+from forecast.assessment import longitudinal
+from forecast.assessment.methods import Method, Pipe
 from forecast.growth.base import EitherGrowth, Growth, LinearGrowth, depth_after
 from forecast.inputs.defects import Defects
-from forecast.planning import longitudinal
-from forecast.planning.methods import Method, Pipe
 from forecast.project.file import Project
 from forecast.strength import b31g
 from forecast.strength.complex_shape import DepthAnalysis, EffectiveArea, effective_area, progressive_depth

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forecast.arrays import Bools, Floats
+from forecast.assessment.crossing import STEP_YR, Timeline
 from forecast.growth.base import Growth, depth_after
 from forecast.inputs.soil.sites import SitePipes
 from forecast.notes import Flag, Note
-from forecast.planning.crossing import STEP_YR, Timeline
 from forecast.strength import part_a
 from forecast.strength.capacity import DEPTH_LIMIT
 from forecast.strength.factors import CALIBRATED_STD, EDITION

@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from forecast.assessment.acceptance import acceptance_line, check_acceptance, tolerated_mpa
+from forecast.assessment.crossing import Timeline
+from forecast.assessment.methods import TITLES
 from forecast.errors import AnalysisError
-from forecast.planning.acceptance import acceptance_line, check_acceptance, tolerated_mpa
-from forecast.planning.crossing import Timeline
-from forecast.planning.methods import TITLES
 from forecast.strength import b31g, part_a
 from tests.builders import make_project, steady
 from tests.corroded import corrode, scattered

@@ -6,10 +6,10 @@ from typing import Self
 import numpy as np
 
 from forecast.arrays import Floats, Ints
-from forecast.planning.colonies import Block, layout_of, least_pressure_mpa
-from forecast.planning.combinations import Combinations
-from forecast.planning.methods import TITLES, Pipe
-from forecast.planning.singles import Singles, Size
+from forecast.assessment.colonies import Block, layout_of, least_pressure_mpa
+from forecast.assessment.combinations import Combinations
+from forecast.assessment.methods import TITLES, Pipe
+from forecast.assessment.singles import Singles, Size
 from forecast.project.sections.assessment import MethodName
 from forecast.strength.projection import Colonies
 from forecast.strength.ranges import expand

@@ -10,10 +10,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from forecast.planning import colonies
-from forecast.planning.acceptance import check_acceptance, tolerated_mpa
-from forecast.planning.crossing import Timeline
-from forecast.planning.methods import TITLES, Method, Pipe
+from forecast.assessment import colonies
+from forecast.assessment.acceptance import check_acceptance, tolerated_mpa
+from forecast.assessment.crossing import Timeline
+from forecast.assessment.methods import TITLES, Method, Pipe
 from forecast.strength import interaction, projection
 from tests.builders import make_project, steady
 from tests.corroded import corrode, scattered

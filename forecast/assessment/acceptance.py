@@ -8,15 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forecast.arrays import Floats, Ints
+from forecast.assessment import remarks
+from forecast.assessment.colonies import Block, least_pressure_mpa, with_members
+from forecast.assessment.combinations import Combinations
+from forecast.assessment.crossing import Timeline
+from forecast.assessment.singles import LIMITS, Singles
+from forecast.assessment.verdicts import Verdicts
 from forecast.growth.base import Growth
 from forecast.inputs.defects import Defects
 from forecast.notes import Flag, Note
-from forecast.planning import remarks
-from forecast.planning.colonies import Block, least_pressure_mpa, with_members
-from forecast.planning.combinations import Combinations
-from forecast.planning.crossing import Timeline
-from forecast.planning.singles import LIMITS, Singles
-from forecast.planning.verdicts import Verdicts
 from forecast.project.file import Project
 
 _HALVINGS = 40

@@ -1,0 +1,1 @@
+"""Fitness for service: each defect against its acceptance line, and its remaining life."""
