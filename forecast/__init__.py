@@ -12,9 +12,9 @@ from forecast.errors import AnalysisError, ForecastError, InputError
 from forecast.moved import keep_old_paths
 
 if TYPE_CHECKING:
+    from forecast.analysis.chain import run
+    from forecast.analysis.result import Result
     from forecast.output.results import write_results
-    from forecast.pipeline.chain import run
-    from forecast.pipeline.result import Result
     from forecast.project.file import load_project
 
 __all__ = ["AnalysisError", "ForecastError", "InputError", "Result", "load_project", "run", "write_results"]
@@ -22,8 +22,8 @@ __all__ = ["AnalysisError", "ForecastError", "InputError", "Result", "load_proje
 # Loaded on first use, so that `forecast --help` starts at once.
 _HOMES = {
     "load_project": "project.file",
-    "run": "pipeline.chain",
-    "Result": "pipeline.result",
+    "run": "analysis.chain",
+    "Result": "analysis.result",
     "write_results": "output.results",
 }
 

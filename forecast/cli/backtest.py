@@ -14,8 +14,8 @@ def backtest(
 ) -> None:
     """Forecast the last run from the earlier ones, and score the forecast."""
     with progress() as step:
-        from forecast.output.backtest_report import backtest_lines, write_backtest
-        from forecast.pipeline.backtest import backtest as run_backtest
+        from forecast.studies.backtest.report import backtest_lines, write_backtest
+        from forecast.studies.backtest.study import backtest as run_backtest
 
         result = run_backtest(project, step)
         step("Writing the report")

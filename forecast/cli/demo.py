@@ -8,7 +8,7 @@ from forecast.cli.terminal import Out, say
 
 def demo(out: Out = Path("demo")) -> None:
     """Write a simulated project, and run it."""
-    from forecast.pipeline.demo import write_demo
+    from forecast.simulation.demo import write_demo
 
     project = write_demo(out)
     run_line(project, out)

@@ -8,7 +8,7 @@ import typer
 from forecast.cli.terminal import Out, progress, say
 
 if TYPE_CHECKING:
-    from forecast.pipeline.extremes import Extremes
+    from forecast.studies.extremes.study import Extremes
 
 
 def _option(metavar: str, text: str) -> Any:
@@ -45,8 +45,8 @@ def extremes(
     """Fit the deepest pits, and extrapolate to the whole line."""
     with progress() as step:
         from forecast.inputs.extremes_options import Options
-        from forecast.output.extremes.report import write_extremes
-        from forecast.pipeline.extremes import analyse_extremes
+        from forecast.studies.extremes.report import write_extremes
+        from forecast.studies.extremes.study import analyse_extremes
 
         step("Fitting")
         options = Options(unit, inspected, total, exceed, wall, age, exponent)
@@ -58,7 +58,7 @@ def extremes(
 
 
 def _summarise(result: "Extremes") -> None:
-    from forecast.output.extremes import wording as words
+    from forecast.studies.extremes import wording as words
 
     parameters = result.families.candidates["gev"].parameters
     say(f"GEV fit to {result.maxima.values.size:,} maxima, with 95 % intervals:")

@@ -22,8 +22,8 @@ def fit(
 ) -> None:
     """Fit the soil model to your own excavations."""
     with progress() as step:
-        from forecast.output.fit.report import fit_lines, write_fit
-        from forecast.pipeline.fit import fit_model
+        from forecast.studies.soil_fit.report import fit_lines, write_fit
+        from forecast.studies.soil_fit.study import fit_model
 
         step("Fitting and cross-validating")
         result = fit_model(pits, form=form, sheet=sheet, seed=seed)

@@ -10,7 +10,7 @@ from forecast.cli.terminal import Out, progress, say
 from forecast.errors import InputError
 
 if TYPE_CHECKING:
-    from forecast.pipeline.result import Result
+    from forecast.analysis.result import Result
 
 
 def run(
@@ -50,7 +50,7 @@ def _day(written: str | None) -> dt.date | None:
 
 def run_line(project: Path, out: Path, as_of: dt.date | None = None, previous: Path | None = None) -> None:
     with progress() as step:
-        from forecast.pipeline import chain
+        from forecast.analysis import chain
 
         result = chain.run(project, as_of=as_of, previous=previous, progress=step)
         from forecast.output.results import write_results

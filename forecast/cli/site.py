@@ -30,8 +30,8 @@ def site(
 ) -> None:
     """Forecast the deepest pit and its rate at dig sites, from their soil."""
     with progress() as step:
-        from forecast.output.site.report import site_lines, write_sites
-        from forecast.pipeline.site import YEARS_AHEAD, forecast_sites
+        from forecast.studies.sites.report import site_lines, write_sites
+        from forecast.studies.sites.study import YEARS_AHEAD, forecast_sites
 
         step("Simulating")
         age_yr = None if age is None else TIME.parse(age)

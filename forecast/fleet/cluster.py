@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from forecast.analysis.summary import versions
 from forecast.errors import InputError
 from forecast.fleet.jobs import COMPARED_FILES, Job, explain, run_job
 from forecast.output.files import staged
 from forecast.output.results import listed_files
-from forecast.pipeline.summary import versions
 from forecast.project.file import load_project
 
 CONNECT_TIMEOUT_S, WORKER_TIMEOUT_S = 10, 120

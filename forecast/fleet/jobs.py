@@ -9,12 +9,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from forecast.analysis import chain
+from forecast.analysis.evidence import hash_inputs
+from forecast.analysis.summary import versions
 from forecast.errors import ForecastError
 from forecast.files.digest import file_sha256
 from forecast.output.results import write_results
-from forecast.pipeline import chain
-from forecast.pipeline.evidence import hash_inputs
-from forecast.pipeline.summary import versions
 from forecast.project.file import Locate, load_project
 
 COMPARED_FILES = ("summary.json", "defects.csv")

@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from forecast.analysis.evidence import Progress, silent
 from forecast.errors import ForecastError, InputError
 from forecast.fleet.cluster import run_on_cluster
 from forecast.fleet.jobs import Job, digest, explain, folder_names
@@ -15,7 +16,6 @@ from forecast.fleet.ranking import Fleet, rank_lines
 from forecast.fleet.report import write_fleet
 from forecast.output.files import staged, write_json
 from forecast.output.results import listed_files
-from forecast.pipeline.evidence import Progress, silent
 from forecast.project.file import project_file
 
 FORMAT_VERSION = 1

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from forecast.analysis.evidence import FROM_REPEAT_RUNS
+from forecast.analysis.result import Result
 from forecast.output.chapters.answer import answer_chapter
 from forecast.output.chapters.changes import changes_chapter
 from forecast.output.chapters.crossings import crossings_chapter
@@ -11,8 +13,6 @@ from forecast.output.chapters.schedule import schedule_chapter
 from forecast.output.chapters.strength import strength_chapter, worked_calculation
 from forecast.output.document import Chapter, Document
 from forecast.output.wording import Show
-from forecast.pipeline.evidence import FROM_REPEAT_RUNS
-from forecast.pipeline.result import Result
 
 GOVERNING_DEFECTS = 6
 

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from forecast.analysis.evidence import Progress, silent
+from forecast.analysis.result import Result
 from forecast.output.calendar import write_calendar
 from forecast.output.chapters.answer import SIMULATED, date_sentence, overdue_sentence, urgent_sentence
 from forecast.output.files import staged, write_csv, write_json
@@ -16,8 +18,6 @@ from forecast.output.pdf import write_pdf
 from forecast.output.report import line_report
 from forecast.output.wording import Show
 from forecast.output.workbook import write_workbook
-from forecast.pipeline.evidence import Progress, silent
-from forecast.pipeline.result import Result
 
 
 def write_results(result: Result, out: Path | str, progress: Progress = silent) -> None:

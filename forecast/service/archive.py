@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from forecast import units
+from forecast.analysis.evidence import cache_folder
+from forecast.analysis.result import Result
+from forecast.analysis.summary import versions
 from forecast.inputs.previous import read_summary
 from forecast.output.wording import Show
-from forecast.pipeline.evidence import cache_folder
-from forecast.pipeline.result import Result
-from forecast.pipeline.summary import versions
 from forecast.service.problems import Missing, seen_from
 from forecast.service.projects import ProjectFolder
 from forecast.service.store import Job

@@ -5,11 +5,11 @@ import datetime as dt
 import numpy as np
 from pydantic import BaseModel, Field
 
+from forecast.analysis.result import Result
 from forecast.assessment.acceptance import acceptance_line
 from forecast.errors import InputError
 from forecast.growth.base import depth_after
 from forecast.output.chapters.crossings import PRESSURES, on_same_pipe, thinned
-from forecast.pipeline.result import Result
 from forecast.plain import plain
 from forecast.units import date_after
 

@@ -8,12 +8,12 @@ from statistics import NormalDist
 import numpy as np
 from pydantic import BaseModel, Field
 
+from forecast.analysis.result import Result
 from forecast.assessment.acceptance import acceptance_line
 from forecast.growth.base import depth_after
 from forecast.output.chapters.strength import worked_calculation
 from forecast.output.document import Block
 from forecast.output.wording import Show
-from forecast.pipeline.result import Result
 from forecast.plain import plain
 from forecast.service.tables import DefectRow
 from forecast.units import date_after

@@ -14,10 +14,10 @@ from typing import BinaryIO
 
 from forecast.errors import InputError
 from forecast.files.text import read_text
-from forecast.pipeline.demo import write_demo
 from forecast.project.file import Project, load_project, parse_project
 from forecast.service.names import PROJECT_FILE, UPLOAD_SUFFIXES, confined, folder_name, upload_name
 from forecast.service.problems import Conflict, Missing, seen_from
+from forecast.simulation.demo import write_demo
 
 # Marks a folder of uploaded listings that has no project file yet.
 _DRAFT = ".awaiting-setup"

@@ -4,6 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
+from forecast.analysis import chain
+from forecast.analysis.evidence import Progress, choose_model, hash_inputs
+from forecast.analysis.result import Result
 from forecast.errors import InputError
 from forecast.inputs.inspection import read_inspections
 from forecast.inputs.previous import read_previous
@@ -11,9 +14,6 @@ from forecast.output.chapters.answer import answer_chapter
 from forecast.output.html import render_blocks
 from forecast.output.results import write_results
 from forecast.output.wording import Show
-from forecast.pipeline import chain
-from forecast.pipeline.evidence import Progress, choose_model, hash_inputs
-from forecast.pipeline.result import Result
 from forecast.service.archive import ANSWER_FILE, StoredRun, write_cache
 from forecast.service.problems import Conflict, seen_from
 from forecast.service.projects import ProjectFolder

@@ -5,8 +5,8 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from forecast.pipeline.result import Result
-from forecast.pipeline.scenarios.outcome import Outcome, base_outcome, what_if
+from forecast.analysis.result import Result
+from forecast.analysis.scenarios.outcome import Outcome, base_outcome, what_if
 from forecast.project.sections.scenario import ScenarioSection
 from forecast.service.problems import seen_from, validated
 

@@ -10,8 +10,8 @@ from collections.abc import Callable
 from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
+from forecast.analysis.evidence import Progress, silent
 from forecast.errors import AnalysisError, ForecastError
-from forecast.pipeline.evidence import Progress, silent
 
 T = TypeVar("T")
 _POLL_S = 0.1

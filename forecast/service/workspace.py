@@ -9,9 +9,9 @@ from typing import TypeVar
 
 import filelock
 
+from forecast.analysis.evidence import Progress
+from forecast.analysis.result import Result
 from forecast.errors import InputError
-from forecast.pipeline.evidence import Progress
-from forecast.pipeline.result import Result
 from forecast.service import tasks
 from forecast.service.archive import StoredRun, read_cache
 from forecast.service.jobs import Queue

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from forecast.output.backtest_report import GROUPS, METHODS
-from forecast.pipeline.backtest import Backtest, backtest_inspections
 from forecast.simulation import simulate_line
+from forecast.studies.backtest.report import GROUPS, METHODS
+from forecast.studies.backtest.study import Backtest, backtest_inspections
 from reports.scripts.common import real_data, table, write_report
 from reports.scripts.growth_cases import tools_from_prior
 from reports.scripts.matching_cases import PROJECT, real_lines

@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from forecast.analysis.evidence import cache_folder
 from forecast.arrays import Bools, Floats
 from forecast.growth.base import GrowthFit
 from forecast.growth.bayesian.fit import bayesian_growth
 from forecast.growth.pit_to_pit import pit_to_pit_growth
 from forecast.inputs.defects import Defects, place_defects
 from forecast.matching.match import match_runs
-from forecast.pipeline.backtest_scores import deepest_tenth
-from forecast.pipeline.evidence import cache_folder
 from forecast.project.file import Project
 from forecast.simulation import Pipe, SimulatedLine, Tool
 from forecast.strength.sizing import Sizing
+from forecast.studies.backtest.scores import deepest_tenth
 from reports.scripts.matching_cases import PROJECT
 
 _Z90 = 1.6449

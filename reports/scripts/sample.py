@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 import forecast
-from forecast.pipeline.demo import write_demo
+from forecast.simulation.demo import write_demo
 from reports.scripts.common import REPORTS
 
 

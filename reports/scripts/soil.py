@@ -5,7 +5,6 @@ from functools import partial
 import numpy as np
 
 from forecast.inputs.soil.pits import read_pits
-from forecast.pipeline.site import forecast_sites
 from forecast.project.soil_models import load_model
 from forecast.soil.calibration import calibrated, log_residuals, pits_by_class
 from forecast.soil.fitting.fit import ESTIMATORS, procedure
@@ -14,6 +13,7 @@ from forecast.soil.fitting.log_form import LOGARITHMIC, fit_log_form
 from forecast.soil.fitting.validation import cross_validate
 from forecast.soil.outlook import outlook
 from forecast.soil.variables import INPUTS, Soils
+from forecast.studies.sites.study import forecast_sites
 from reports.scripts.common import real_data, table, write_report
 from reports.scripts.soil_models import CREDIT, K_FLOOR_PERCENTILE, in_sample
 

@@ -2,12 +2,12 @@
 
 from forecast.inputs.soil.pits import read_pits
 from forecast.output.files import write_json
-from forecast.pipeline.fit import fit_model
 from forecast.project.soil_models import load_model
 from forecast.soil.calibration import calibrated, class_distributions, pits_by_class
 from forecast.soil.fitting.validation import Predictions
 from forecast.soil.model import Law, SoilModel
 from forecast.soil.variables import Pits
+from forecast.studies.soil_fit.study import fit_model
 from reports.scripts.common import REPORTS, real_data
 
 # In the lowest tenth of the published k, the measured pits tend to be deeper than predicted.

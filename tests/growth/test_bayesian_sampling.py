@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from forecast.pipeline.evidence import gather_evidence
+from forecast.analysis.evidence import gather_evidence
 from forecast.project.file import load_project
 from forecast.simulation import Pipe, Tool, simulate_line
 from reports.scripts.growth_cases import score

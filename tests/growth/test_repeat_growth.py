@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import forecast
+from forecast.analysis.evidence import gather_evidence
 from forecast.errors import AnalysisError, InputError
 from forecast.growth.bayesian import population
 from forecast.output.chapters.repeat_growth import repeat_growth_chapter
 from forecast.output.html import render_blocks
 from forecast.output.wording import Show
-from forecast.pipeline.evidence import gather_evidence
 from forecast.project.file import load_project
 from forecast.project.sections.bayesian import BayesianSection
 from forecast.simulation import Pipe, Tool, simulate_line

@@ -7,8 +7,8 @@ import re
 import pandas as pd
 import pytest
 
-from forecast.pipeline.demo import write_demo
 from forecast.project.file import load_project
+from forecast.simulation.demo import write_demo
 from tests.builders import LINE, RUN, write_project
 from tests.service.harness import GROWTH, LISTING, ok, project_files, run, serving, upload
 

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import forecast
-from forecast.pipeline.evidence import cache_folder
+from forecast.analysis.evidence import cache_folder
 from tests.builders import listing_text, write_project
 from tests.service.harness import GROWTH, LISTING, long_listing, ok, run, serving, upload
 

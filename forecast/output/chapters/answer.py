@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from forecast.analysis.result import Result
 from forecast.output.chapters.schedule import dig_table
 from forecast.output.document import Block, Bullets, Callout, Chapter, Facts, Heading, Table, Tile, Tiles
 from forecast.output.wording import Show, counted, years
-from forecast.pipeline.result import Result
 from forecast.planning.schedule import Schedule
 from forecast.planning.trade_off import milestones
 

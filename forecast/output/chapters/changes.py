@@ -1,8 +1,8 @@
 """What changed since the previous results, and why."""
 
+from forecast.analysis.changes import Changes
 from forecast.output.document import Block, Bullets, Callout, Chapter, Heading, Paragraph, Table
 from forecast.output.wording import counted
-from forecast.pipeline.changes import Changes
 
 MOST_NAMED = 20
 _ROWS = {

@@ -7,13 +7,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from forecast.analysis.result import Result
 from forecast.arrays import Bools, Floats, Ints
 from forecast.assessment.acceptance import acceptance_line
 from forecast.growth.base import depth_after
 from forecast.output.document import Block, Chapter, Heading, Paragraph, Picture, Table
 from forecast.output.plotting import BLUE, GREY, INK, ORANGE, RED, picture, plain_log_ticks
 from forecast.output.wording import BLANK, Show, counted, percent, years
-from forecast.pipeline.result import Result
 from forecast.strength import factors
 
 MOST_POINTS = 6000

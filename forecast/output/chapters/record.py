@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from forecast.analysis.result import Result
 from forecast.inputs.inspection import Inspection
 from forecast.output.document import Block, Bullets, Chapter, Facts, Heading, Paragraph, Table
 from forecast.output.wording import BLANK, Show, percent
-from forecast.pipeline.result import Result
 
 _SETTINGS = {
     "assessment": "Acceptance",

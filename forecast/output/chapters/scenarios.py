@@ -6,12 +6,12 @@ from textwrap import shorten
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from forecast.analysis.scenarios.inverse import Solution
+from forecast.analysis.scenarios.outcome import Outcome
+from forecast.analysis.scenarios.study import Study
 from forecast.output.document import Block, Callout, Chapter, Heading, Paragraph, Picture, Table
 from forecast.output.plotting import BLUE, GREY, INK, picture
 from forecast.output.wording import Show, years
-from forecast.pipeline.scenarios.inverse import Solution
-from forecast.pipeline.scenarios.outcome import Outcome
-from forecast.pipeline.scenarios.study import Study
 from forecast.project.sections.scenario import ScenarioSection, Scope
 
 MOST_BARS = 30

@@ -1,0 +1,1 @@
+"""The chain from a project to its result, and scenarios on that result."""

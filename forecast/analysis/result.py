@@ -1,0 +1,156 @@
+"""What the chain returns."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from forecast.analysis.assessment import Assessment
+from forecast.analysis.changes import Changes, compare
+from forecast.analysis.evidence import Evidence
+from forecast.analysis.scenarios.study import Study
+from forecast.analysis.summary import summarise
+from forecast.arrays import Bools, Ints
+from forecast.assessment.singles import Singles
+from forecast.inputs.previous import Previous
+from forecast.notes import Flag, Note, join_flags
+from forecast.planning.digs import dates_after
+from forecast.planning.schedule import Schedule
+from forecast.project.file import Project
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A line's forecast. Every table is the caller's own copy, with the columns of its CSV file."""
+
+    evidence: Evidence
+    assessment: Assessment
+    study: Study | None = None
+    previous: Previous | None = None
+
+    @property
+    def defects(self) -> pd.DataFrame:
+        return self._defects.copy(deep=False)
+
+    @property
+    def digs(self) -> pd.DataFrame:
+        return self.schedule.digs.copy(deep=False)
+
+    @property
+    def trade_off(self) -> pd.DataFrame:
+        return self.schedule.trade_off.copy(deep=False)
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table, by the name of its CSV file."""
+        matching, reliability, study = self.evidence.matching, self.assessment.reliability, self.study
+        tables = {
+            "defects": self._defects,
+            "digs": self.schedule.digs,
+            "trade_off": self.schedule.trade_off,
+            "left_out": self.evidence.latest.listing.left_out,
+            **({"matches": matching.links} if matching else {}),
+            **({"scenarios": study.table, "sensitivity": study.ranking} if study else {}),
+            **(reliability.tables if reliability else {}),
+        }
+        return {name: table.copy(deep=False) for name, table in tables.items()}
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The content of summary.json."""
+        extras = {"scenarios": self.study.facts if self.study else None, "changes": self.changes}
+        return summarise(self.evidence, self.assessment, self.flags, self.notes, **extras)
+
+    @property
+    def project(self) -> Project:
+        return self.evidence.project
+
+    @property
+    def schedule(self) -> Schedule:
+        return self.assessment.schedule
+
+    @cached_property
+    def flags(self) -> tuple[Flag, ...]:
+        """Those that at least one defect carries."""
+        parts = (self.evidence, self.assessment.acceptance, self.assessment.reliability)
+        return tuple(flag for part in parts if part for flag in part.flags if flag.rows.any())
+
+    @cached_property
+    def notes(self) -> tuple[Note, ...]:
+        assessment = self.assessment
+        parts = (self.evidence, assessment.acceptance, assessment.reliability, self.schedule, self.study)
+        return tuple(dict.fromkeys(note for part in parts if part for note in part.notes))
+
+    @cached_property
+    def changes(self) -> Changes | None:
+        if not self.previous:
+            return None
+        now = summarise(self.evidence, self.assessment, self.flags, self.notes)
+        return compare(self.previous, now, self._defects)
+
+    @cached_property
+    def by_urgency(self) -> Ints:
+        """Positions of the unrepaired defects: the first to cross comes first, then the least margin."""
+        defects, acceptance = self.evidence.defects, self.assessment.acceptance
+        margin_mpa = acceptance.allowable_mpa - defects.pressure_mpa
+        order = np.lexsort((-defects.depth_frac, margin_mpa, acceptance.years_to_limit))
+        return order[~defects.repaired[order]]
+
+    @cached_property
+    def lead(self) -> int | None:
+        """Position of the defect that sets the date, or else of the most urgent one."""
+        governing = self.schedule.governed_by.position
+        return governing if governing is not None else next(map(int, self.by_urgency), None)
+
+    def governing(self, most: int) -> list[int]:
+        """Positions of the lead defect and of the most urgent others."""
+        if self.lead is None:
+            return []
+        return self.one_per_combination(np.append(self.lead, self.by_urgency), most).tolist()
+
+    def one_per_combination(self, rows: Ints, most: int) -> Ints:
+        """The first `most` of `rows` that do not repeat an earlier one's result."""
+        rows = pd.unique(rows[: 1000 * most])
+        names = pd.Series(self.assessment.acceptance.combination[rows])
+        return rows[(names == "") | ~names.duplicated()][:most]
+
+    def fails_alone(self, rows: Ints, years: float = 0.0) -> Bools:
+        """Which of these defects would be unacceptable after `years` even with no neighbours."""
+        singles = Singles.of(self.project, self.evidence.defects, self.evidence.fit.growth).take(rows)
+        return ~singles.acceptable(years)
+
+    @cached_property
+    def _defects(self) -> pd.DataFrame:
+        defects, listed = self.evidence.defects, self.evidence.latest.listing.defects
+        acceptance, reliability = self.assessment.acceptance, self.assessment.reliability
+        crosses = np.isfinite(acceptance.years_to_limit) & ~defects.repaired
+        years = np.where(crosses, acceptance.years_to_limit, np.nan)
+        dates = pd.Series(dates_after(self.evidence.latest.date, np.nan_to_num(years))).where(crosses)
+        rate = self.evidence.fit.growth.rate()
+        columns = {
+            "id": listed["id"],
+            "distance_m": defects.distance_m,
+            "wall_mm": defects.wall_mm,
+            "depth_frac": defects.depth_frac,
+            "length_mm": defects.length_mm,
+            "repaired": defects.repaired,
+            "allowable_pressure_mpa": acceptance.allowable_mpa,
+            "rate_mm_per_yr": rate.mean,
+            "rate_std_mm_per_yr": np.sqrt(rate.variance),
+            "years_to_limit": years,
+            "crossing_year": dates.dt.year.astype("Int64"),
+            "limit": np.where(crosses, acceptance.limit, ""),
+            "flags": join_flags(self.flags, len(defects)),
+            **({"failure_probability": reliability.failure_probability} if reliability else {}),
+            "crossing_date": dates,
+            "combination": acceptance.combination,
+            "pressure_mpa": defects.pressure_mpa,
+            "dig": pd.Series(self.schedule.dig_numbers, dtype="Int64").where(self.schedule.dig_numbers > 0),
+            **listed[["joint", "weld_offset_m", "clock_deg", "width_mm", "surface", "row"]],
+        }
+        if self.evidence.fit.model == "bayesian":
+            columns["rate_p05_mm_per_yr"] = rate.lognormal_quantile(0.05)
+            columns["rate_p95_mm_per_yr"] = rate.lognormal_quantile(0.95)
+        return pd.DataFrame(columns, copy=False)

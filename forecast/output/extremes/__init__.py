@@ -1,1 +1,0 @@
-"""What `forecast extremes` writes."""

@@ -1,1 +1,0 @@
-"""What `forecast fit` writes."""

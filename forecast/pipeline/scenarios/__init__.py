@@ -1,5 +1,0 @@
-"""What-ifs on the same evidence as the base: nothing is read again or resampled."""
-
-from forecast.pipeline.scenarios.outcome import Outcome, what_if
-
-__all__ = ["Outcome", "what_if"]

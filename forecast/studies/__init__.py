@@ -1,0 +1,1 @@
+"""Questions beside the plan: a folder each, with its report."""

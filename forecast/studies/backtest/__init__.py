@@ -1,0 +1,1 @@
+"""`forecast backtest`: how well the last run could have been forecast."""

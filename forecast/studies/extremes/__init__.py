@@ -1,0 +1,1 @@
+"""`forecast extremes`: the deepest pit of a line, from those of a sample."""

@@ -1,0 +1,1 @@
+"""`forecast site`: pits and rates at dig sites, from their soil."""

@@ -1,0 +1,1 @@
+"""`forecast fit`: the soil model, fitted to an operator's excavations."""
