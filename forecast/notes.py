@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,12 +10,27 @@ from numpy.typing import NDArray
 from forecast.arrays import Bools
 
 
+class Effect(IntEnum):
+    """What a warning means for the plan if it proves right. Page one shows the gravest first."""
+
+    WHOLE_PLAN = 1  # an input is probably wrong, or the method does not apply
+    MISSING_DIG = 2  # something that may need a dig now is not in the plan
+    LATER_DATES = 3  # dates may be later than they should be
+    LITTLE = 4  # worth knowing, or on the safe side
+
+
 @dataclass(frozen=True)
 class Note:
-    """One sentence for the reader. A warning goes on the first page of the report."""
+    """A finding for the reader. A warning says what to do in `remedy`, and may be acknowledged by `name`."""
 
     text: str
     warning: bool = False
+    remedy: str = ""
+    effect: Effect = Effect.LATER_DATES
+    name: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.text} {self.remedy}".strip()
 
 
 @dataclass(frozen=True, eq=False)

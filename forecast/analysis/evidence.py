@@ -12,6 +12,7 @@ from forecast.errors import InputError
 from forecast.files.digest import file_sha256
 from forecast.growth.base import GrowthFit
 from forecast.growth.fixed import fixed_growth
+from forecast.inputs.checks.tolerance import tolerance_notes
 from forecast.inputs.defects import Defects, place_defects
 from forecast.inputs.inspection import Inspection, read_inspections
 from forecast.inputs.repairs import mark_repaired
@@ -72,6 +73,7 @@ def gather_evidence(project: Project, progress: Progress = silent) -> Evidence:
             *project.notes,
             *_listing_notes(inspections),
             *placing_notes,
+            *tolerance_notes(latest),
             *repair_notes,
             *(matching.notes if matching else ()),
             *model_notes,

@@ -82,7 +82,7 @@ def _say_answer(result: "Result") -> None:
         say(moved_sentence(result.changes))
     for note in result.notes:
         if note.warning:
-            say(f"Warning: {note.text}", "yellow")
+            say(f"Warning: {note}", "yellow")
 
 
 def _run_fleet(

@@ -100,7 +100,7 @@ def place_defects(
         profile=profile,
         profiles=profiles,
     )
-    notes = (*conditions.notes, *joint_notes, *profile_notes, *_tolerance_notes(inspection))
+    notes = (*conditions.notes, *joint_notes, *profile_notes)
     return defects, tuple(conditions.flags), notes
 
 
@@ -118,19 +118,6 @@ def _depth_std(project: Project, inspection: Inspection) -> Floats:
     )
     reading_mm = wall_mm * (depth_frac if stated.detailed_sizing == "depth" else 1 - depth_frac)
     return detailed_depth_std(wall_mm, reading_mm, sizing.reading_std, wall_sizing.reading_std)
-
-
-def _tolerance_notes(inspection: Inspection) -> list[Note]:
-    table, sizing = inspection.listing.defects, inspection.sizing
-    stated_frac = sizing.tolerance / table["wall_mm"] if sizing.absolute else sizing.tolerance
-    wider = table["tolerance_frac"][table["tolerance_frac"] > stated_frac + 1e-6]
-    if wider.empty:
-        return []
-    text = (
-        f"The listing gives a wider depth tolerance than the project for {len(wider):,} defects, up to "
-        f"{100 * wider.max():.0f} % of the wall. The project's is used; check which is right."
-    )
-    return [Note(text, warning=True)]
 
 
 def _joints(listing: Listing) -> tuple[Ints, list[Note]]:

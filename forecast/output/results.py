@@ -77,4 +77,4 @@ def _facts(result: Result, show: Show) -> Iterator[tuple[str, Any]]:
     yield "Acceptance", result.assessment.acceptance.method
     yield "Growth", result.evidence.fit.description
     for note in sorted(result.notes, key=lambda note: not note.warning):
-        yield "Warning" if note.warning else "Note", note.text
+        yield "Warning" if note.warning else "Note", str(note)

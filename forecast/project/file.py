@@ -17,6 +17,7 @@ from forecast.project.errors import explain_invalid
 from forecast.project.sections.assessment import AssessmentSection
 from forecast.project.sections.base import Section
 from forecast.project.sections.bayesian import BayesianSection
+from forecast.project.sections.checks import ChecksSection
 from forecast.project.sections.conditions import ConditionsSection, ProfileSection, SegmentSection
 from forecast.project.sections.growth import GrowthSection
 from forecast.project.sections.line import LineSection
@@ -54,6 +55,7 @@ class Settings(Section):
     repairs: tuple[RepairSection, ...] = Field((), alias="repair")
     scenarios: tuple[ScenarioSection, ...] = Field((), alias="scenario")
     sweeps: tuple[SweepSection, ...] = Field((), alias="sweep")
+    checks: ChecksSection = ChecksSection.model_validate({})
     report: ReportSection = ReportSection.model_validate({})
 
     @field_validator("runs", mode="before")

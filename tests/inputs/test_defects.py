@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from forecast.errors import InputError
+from forecast.inputs.checks.tolerance import tolerance_notes
 from forecast.inputs.defects import place_defects
 from forecast.strength.steel import US_GRADES
 from tests.builders import make_project
@@ -102,10 +103,9 @@ def test_joints(columns, joints):
 )
 def test_a_listing_that_contradicts_the_project_is_a_warning(columns, words):
     project = make_project()
-    assert any(
-        note.warning and words in note.text
-        for note in place_defects(project, inspect(project, [0.2], **columns))[2]
-    )
+    inspection = inspect(project, [0.2], **columns)
+    notes = [*place_defects(project, inspection)[2], *tolerance_notes(inspection)]
+    assert any(note.warning and words in note.text for note in notes)
 
 
 @pytest.mark.parametrize(

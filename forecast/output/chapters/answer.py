@@ -36,7 +36,7 @@ def _blocks(result: Result, show: Show) -> Iterator[Block]:
             "The first digs" if schedule.required_digs else "The first digs, unless inspected before"
         )
         yield dig_table(schedule.digs, show, FIRST_DIGS)
-    if warnings := [note.text for note in result.notes if note.warning]:
+    if warnings := [str(note) for note in result.notes if note.warning]:
         yield Heading("Warnings")
         yield Bullets(warnings)
 

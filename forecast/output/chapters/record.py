@@ -18,7 +18,7 @@ _SETTINGS = {
 
 def data_chapter(result: Result) -> Chapter:
     blocks: list[Block] = []
-    if notes := [note.text for note in result.notes if not note.warning]:
+    if notes := [str(note) for note in result.notes if not note.warning]:
         blocks += [
             Paragraph("What was assumed, mended or left out, besides the warnings above."),
             Bullets(notes),

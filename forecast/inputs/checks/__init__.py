@@ -1,0 +1,1 @@
+"""Every test of plausibility: do the inputs make sense, alone and together?"""
