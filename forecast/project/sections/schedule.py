@@ -58,7 +58,9 @@ OneOrMany = BeforeValidator(lambda written: written if isinstance(written, list 
 
 class ScheduleSection(Section):
     life_fraction: Share = Field(1.0, gt=0, le=1)
+    interval: Interval | None = None
     max_interval: Interval | None = None
+    outlook_depth_frac: Share = Field(0.4, alias="outlook_depth", gt=0, lt=1)
     rules: Annotated[tuple[Annotated[str, Choice], ...], OneOrMany] = ()
     rules_file: File | None = None
     class_location: int | None = Field(None, ge=1, le=4)
