@@ -9,7 +9,8 @@ import numpy as np
 from forecast.arrays import Bools, Floats, Index, Ints, Values
 from forecast.assessment import longitudinal
 from forecast.assessment.methods import Method, Pipe
-from forecast.growth.base import EitherGrowth, Growth, LinearGrowth, depth_after
+from forecast.assessment.profile_rates import with_profile_rates
+from forecast.growth.base import Growth, depth_after
 from forecast.inputs.defects import Defects
 from forecast.project.file import Project
 from forecast.strength import b31g
@@ -38,7 +39,7 @@ class Singles:
     @classmethod
     def of(cls, project: Project, defects: Defects, growth: Growth) -> "Singles":
         stated = project.growth.length_rate_mm_per_yr, project.conditions.circumferential_frac
-        return cls(Method.of(project, defects), *_as_profiled(defects, growth), *stated)
+        return cls(Method.of(project, defects), defects, with_profile_rates(defects, growth), *stated)
 
     def __len__(self) -> int:
         return len(self.defects)
@@ -134,23 +135,3 @@ class Singles:
     @cached_property
     def _loaded(self) -> bool:
         return not self.method.is_b31g and bool(longitudinal.is_loaded(self.defects).any())
-
-
-def _as_profiled(defects: Defects, growth: Growth) -> tuple[Defects, Growth]:
-    """A profile is the better measurement: its depth, length, tolerance and rate replace the listing's."""
-    if not defects.profiles:
-        return defects, growth
-    depth_frac, depth_std, length_mm = (
-        np.array(one) for one in (defects.depth_frac, defects.depth_std, defects.length_mm)
-    )
-    rate, rate_std = np.full((2, len(defects)), np.nan)
-    for row in np.flatnonzero(defects.profile >= 0):
-        profile, wall_mm = defects.profiles[defects.profile[row]], defects.wall_mm[row]
-        depth_frac[row], length_mm[row] = profile.depth_mm.max() / wall_mm, profile.station_mm[-1]
-        if profile.sizing:
-            depth_std[row] = profile.sizing.depth_std(wall_mm)
-        if profile.rate_mm_per_yr is not None:
-            rate[row], rate_std[row] = profile.rate_mm_per_yr, profile.rate_std_mm_per_yr
-    if (own := ~np.isnan(rate)).any():
-        growth = EitherGrowth(own, LinearGrowth(rate, rate_std), growth)
-    return replace(defects, depth_frac=depth_frac, depth_std=depth_std, length_mm=length_mm), growth

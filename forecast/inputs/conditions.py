@@ -30,23 +30,23 @@ class Conditions:
         self.notes = [
             Note(f"Segment {number} holds no defect. Check its distances and their unit.")
             for number, segment in enumerate(project.segments, 1)
-            if not self._holds(segment, self._start_m).any()
+            if not segment.crossing and not self._holds(segment, self._start_m).any()
         ]
 
     def maop_mpa(self) -> Floats:
-        return self._along(self._project.line.pressure_mpa, lambda one: one.pressure_mpa, np.fmax)
+        return self.along(self._project.line.pressure_mpa, lambda one: one.pressure_mpa, np.fmax)
 
     def design_factor(self) -> Floats:
-        return self._along(self._project.assessment.design_factor, lambda one: one.design_factor, np.fmin)
+        return self.along(self._project.assessment.design_factor, lambda one: one.design_factor, np.fmin)
 
     def safety_class(self) -> Ints:
         def number(section: Any) -> int | None:
             return section.safety_class and SafetyClass[section.safety_class.upper()].value
 
-        return self._along(number(self._project.line), number, np.fmax).astype(np.int64)
+        return self.along(number(self._project.line), number, np.fmax).astype(np.int64)
 
     def diameter_mm(self) -> Floats:
-        stated_mm = self._along(self._project.line.diameter_mm, lambda one: one.diameter_mm, np.fmax)
+        stated_mm = self.along(self._project.line.diameter_mm, lambda one: one.diameter_mm, np.fmax)
         listed_mm = self._table["diameter_mm"].to_numpy()
         if (differs := np.abs(listed_mm / stated_mm - 1) > _SAME_DIAMETER).any():
             meaning = "The listing's diameter differs from the project's, and the larger is used."
@@ -101,8 +101,8 @@ class Conditions:
 
     def _specified_mpa(self) -> tuple[Floats, Floats]:
         line_smys, line_smts = self._project.line.strengths_mpa
-        smys_mpa = self._along(line_smys, lambda one: one.strengths_mpa and one.strengths_mpa[0], np.fmin)
-        smts_mpa = self._along(line_smts, lambda one: one.strengths_mpa and one.strengths_mpa[1], np.fmin)
+        smys_mpa = self.along(line_smys, lambda one: one.strengths_mpa and one.strengths_mpa[0], np.fmin)
+        smts_mpa = self.along(line_smts, lambda one: one.strengths_mpa and one.strengths_mpa[1], np.fmin)
         listed_mpa = self._table["smys_mpa"].to_numpy()
         other = np.abs(listed_mpa / smys_mpa - 1) > SAME_SMYS
         if other.any():
@@ -118,7 +118,7 @@ class Conditions:
         return np.where(np.isnan(listed_mpa), smys_mpa, listed_mpa), smts_mpa
 
     def _elevation_m(self, listed_m: Floats) -> Floats:
-        stated_m = self._along(self._project.conditions.elevation_m, lambda one: one.elevation_m, np.fmin)
+        stated_m = self.along(self._project.conditions.elevation_m, lambda one: one.elevation_m, np.fmin)
         elevation_m = np.where(np.isnan(listed_m), stated_m, listed_m)
         missing = np.isnan(elevation_m)
         if missing.all():
@@ -131,12 +131,15 @@ class Conditions:
         return elevation_m
 
     def _load(self, stated: Callable[[Any], float | None], worse: np.ufunc) -> Floats:
-        return self._along(stated(self._project.conditions) or 0.0, stated, worse)
+        return self.along(stated(self._project.conditions) or 0.0, stated, worse)
 
-    def _along(
+    def along(
         self, default: float | None, stated: Callable[[SegmentSection], float | None], worse: np.ufunc
     ) -> Floats:
-        """Where segments overlap, or a defect lies across a boundary, the worse value holds."""
+        """Each defect's value of a key: `stated(segment)` where a segment has one, else `default` or NaN.
+
+        Where segments overlap, or a defect lies across a boundary, `worse` (np.fmin or np.fmax) picks.
+        """
         elsewhere = np.nan if default is None else default
         stating = [(one, value) for one in self._project.segments if (value := stated(one)) is not None]
         if not stating:

@@ -21,7 +21,7 @@ JOINT_LENGTH_M = 12.0
 
 @dataclass(frozen=True, eq=False)
 class Defects(Columns):
-    """One entry per row of the listing's `defects`, in the same order."""
+    """One entry per row of the listing's `defects`, in order. A profile's size replaces the row's."""
 
     distance_m: Floats
     depth_frac: Floats
@@ -101,7 +101,20 @@ def place_defects(
         profiles=profiles,
     )
     notes = (*conditions.notes, *joint_notes, *profile_notes)
-    return defects, tuple(conditions.flags), notes
+    return _as_profiled(defects), tuple(conditions.flags), notes
+
+
+def _as_profiled(defects: Defects) -> Defects:
+    """A profile is the better measurement: its depth, length and tolerance replace the listing's."""
+    if not defects.profiles:
+        return defects
+    depth_frac, depth_std, length_mm = np.array([defects.depth_frac, defects.depth_std, defects.length_mm])
+    for row in np.flatnonzero(defects.profile >= 0):
+        profile, wall_mm = defects.profiles[defects.profile[row]], defects.wall_mm[row]
+        depth_frac[row], length_mm[row] = profile.depth_mm.max() / wall_mm, profile.station_mm[-1]
+        if profile.sizing:
+            depth_std[row] = profile.sizing.depth_std(wall_mm)
+    return replace(defects, depth_frac=depth_frac, depth_std=depth_std, length_mm=length_mm)
 
 
 def _depth_std(project: Project, inspection: Inspection) -> Floats:

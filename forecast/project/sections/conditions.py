@@ -85,6 +85,10 @@ class SegmentSection(Loads):
     grade: str | None = None
     smys_mpa: Strength | None = Field(None, alias="smys")
     smts_mpa: Strength | None = Field(None, alias="smts")
+    seam: str | None = None
+    class_location: int | None = Field(None, ge=1, le=4)
+    high_consequence: bool | None = None
+    crossing: bool | None = None  # of another pipeline
 
     @property
     def strengths_mpa(self) -> tuple[float, float] | None:
@@ -95,7 +99,7 @@ class SegmentSection(Loads):
 
     @model_validator(mode="after")
     def _is_a_stretch_of_pipe(self) -> Self:
-        if self.from_m >= self.to_m:
+        if self.from_m > self.to_m or (self.from_m == self.to_m and not self.crossing):
             raise InputError('"to" is not beyond "from"', "Check both distances.", key="to")
         if (self.smys_mpa is None) != (self.smts_mpa is None):
             raise InputError("only one of smys and smts is given", "Give both, or only a grade.")

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from forecast.errors import InputError
-from forecast.project.sections.base import Choice, Date, Length, Pressure, Section, Strength, choice
+from forecast.project.sections.base import Choice, Date, Distance, Length, Pressure, Section, Strength, choice
 from forecast.strength.steel import grade_strengths_mpa
 
 
@@ -21,6 +21,8 @@ class LineSection(Section):
     safety_class: Annotated[Literal["low", "normal", "high"], Choice] = "normal"
     supplementary_material: bool = False
     installed: Date | None = None
+    length_m: Distance | None = Field(None, alias="length", gt=0)
+    seam: str | None = None  # in the mill's words, such as "LF-ERW" or "seamless"
 
     @property
     def strengths_mpa(self) -> tuple[float, float]:
