@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # Small arrays gain nothing from threads, and the tests already run in parallel.
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
-.PHONY: demo test lint wheel-check release-record validation benchmark
+.PHONY: demo test lint wheel-check lowest-check release-record validation benchmark
 
 demo: $(VENV)/.with-nothing
 	$(BIN)/forecast demo --out demo
@@ -20,6 +20,9 @@ lint: $(VENV)/.with-dev
 
 wheel-check: $(VENV)/.with-dev
 	bash .ci/check-wheel $(BIN)/python
+
+lowest-check: $(VENV)/.with-dev
+	bash .ci/check-wheel $(BIN)/python lowest
 
 release-record: $(VENV)/.with-dev
 	$(ONE_THREAD) $(BIN)/python -m tests.releases.record
