@@ -17,6 +17,7 @@ class Field:
     meaning: str
     dimension: Dimension | None = None
     vital: bool = False
+    needs_unit: bool = True
 
     @property
     def units(self) -> tuple[str, ...]:
@@ -24,7 +25,9 @@ class Field:
 
     def takes(self, unit: str | None) -> bool:
         """Text needs no unit, and a clock shows its own form."""
-        return bool(self.dimension and self.dimension.find(unit)) if unit else self.dimension in (None, CLOCK)
+        if unit:
+            return bool(self.dimension and self.dimension.find(unit))
+        return self.dimension is None or not self.needs_unit
 
 
 FIELDS = {
@@ -38,9 +41,11 @@ FIELDS = {
     "remaining_wall": Field("least remaining wall", _OF_WALL, vital=True),
     "length": Field("axial length", LENGTH, vital=True),
     "width": Field("circumferential width", LENGTH, vital=True),
-    "clock": Field("clock position of the centre", CLOCK),
-    "start_clock": Field("clock position of the edge from which the width runs clockwise", CLOCK),
-    "deepest_clock": Field("clock position of the deepest point", CLOCK),
+    "clock": Field("clock position of the centre", CLOCK, needs_unit=False),
+    "start_clock": Field(
+        "clock position of the edge from which the width runs clockwise", CLOCK, needs_unit=False
+    ),
+    "deepest_clock": Field("clock position of the deepest point", CLOCK, needs_unit=False),
     "wall": Field("wall thickness", LENGTH, vital=True),
     "surface": Field("internal or external"),
     "internal": Field("yes for internal, no for external"),
@@ -55,5 +60,13 @@ FIELDS = {
     "pressure": Field("the pressure at which the vendor evaluated", PRESSURE),
     "elevation": Field("height of the pipe", DISTANCE),
     "tolerance": Field("the vendor's depth tolerance", _OF_WALL),
+    "seam_clock": Field("clock position of the long seam", CLOCK, needs_unit=False),
+    "seam_distance": Field("distance round the pipe to the long seam", LENGTH),
+    "pipe_type": Field("how the pipe was made, such as ERW or seamless"),
+    "vendor_burst": Field("the vendor's failure pressure", PRESSURE),
+    "vendor_safe": Field("the vendor's safe pressure", PRESSURE),
+    "erf": Field("the vendor's estimated repair factor"),
+    "latitude": Field("degrees north, WGS 84", ANGLE, needs_unit=False),
+    "longitude": Field("degrees east, WGS 84", ANGLE, needs_unit=False),
     "comment": Field("remarks"),
 }

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from forecast.arrays import Bools, Floats
+from forecast.errors import InputError
 from forecast.inputs.listing.columns import Column, Columns, mapping_hint
 from forecast.inputs.tables import Table
 
@@ -47,6 +48,18 @@ def read_clock(columns: Columns, assessed: Bools, width_mm: Floats, diameter_mm:
     return np.full(len(table), np.nan)
 
 
+def read_seam_clock(columns: Columns) -> Floats:
+    """No verdict rests on it alone, so a doubtful column is left unread."""
+    table = columns.table
+    if "seam_clock" in columns:
+        try:
+            everywhere = np.ones(len(table), dtype=bool)
+            return _degrees(table, columns.all("seam_clock")[0], everywhere).round(9) % 360
+        except InputError as error:
+            columns.leave_unread(error)
+    return np.full(len(table), np.nan)
+
+
 def _degrees(table: Table, column: Column, assessed: Bools) -> Floats:
     codes, texts = table.distinct(column.header)
     degrees, bare = np.array([parse_clock(text) for text in texts]).reshape(-1, 2)[codes].T
@@ -64,7 +77,8 @@ def _degrees(table: Table, column: Column, assessed: Bools) -> Floats:
     if (unread := assessed & np.isnan(degrees) & np.array([bool(text) for text in texts], bool)[codes]).any():
         example = texts[codes[unread.argmax()]][:20]
         table.note(
-            f'A clock position such as "{example}" is taken as unknown ({unread.sum():,} of the defects).'
+            f'In "{column.header}", a clock position such as "{example}" is taken as unknown '
+            f"({unread.sum():,} of the rows)."
         )
     return degrees
 

@@ -16,7 +16,7 @@ from forecast.inputs.listing.model import RecognisedColumn
 from forecast.inputs.listing.words import Vocabulary
 from forecast.inputs.tables import Table, split_header
 from forecast.inputs.tables.names import plain_words
-from forecast.project.listing_fields import CLOCK, FIELDS
+from forecast.project.listing_fields import FIELDS
 from forecast.project.sections.run import ColumnChoice
 from forecast.units import DISTANCE, FRACTION, LENGTH, Unit
 
@@ -51,7 +51,7 @@ class Column:
 
     @property
     def is_usable(self) -> bool:
-        return FIELDS[self.field].dimension in (None, CLOCK) or self.unit is not None
+        return FIELDS[self.field].takes(None) or self.unit is not None
 
 
 def mapping_hint(field: str, header: str, unit: str | None = None) -> str:
@@ -206,6 +206,9 @@ class Columns:
     def _doubt(self, field: str, error: InputError) -> None:
         if FIELDS[field].vital:
             raise error
+        self.leave_unread(error)
+
+    def leave_unread(self, error: InputError) -> None:
         self.table.note(f'"{error.column}" is not read: {error.problem}. {error.remedy}', warning=True)
 
     def _unit_error(self, column: Column) -> InputError:

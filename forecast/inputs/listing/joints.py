@@ -5,6 +5,7 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from forecast.inputs.listing.columns import Columns
+from forecast.inputs.listing.model import WELD_COLUMNS
 
 _SPELLINGS = (
     (r"(?i)^(?:gwd?|weld|joint|jt)[\s.#-]*(\d)", r"\1"),
@@ -56,6 +57,22 @@ def inherit_from_welds(rows: pd.DataFrame, columns: Columns, wall_mm: float | No
             rows[name] = rows[name].fillna(least.where(rows["joint"] != ""))
 
 
+def share_seams(rows: pd.DataFrame, columns: Columns) -> None:
+    """A joint has one seam, though vendors often give it only on the weld's row."""
+    if "seam_clock" not in columns and "pipe_type" not in columns:
+        return
+    weld_m = np.sort(rows["distance_m"][rows["kind"] == "weld"].dropna())
+    by_place = np.searchsorted(weld_m, rows["distance_m"], side="right")
+    known = (by_place > 0) & rows["distance_m"].notna() if len(weld_m) else rows["joint"] != ""
+    joint = (pd.Series(by_place) if len(weld_m) else rows["joint"]).where(known)
+    for name, given in (
+        ("seam_clock_deg", rows["seam_clock_deg"].notna()),
+        ("pipe_type", rows["pipe_type"] != ""),
+    ):
+        of_joint = rows[name].where(given).groupby(joint, sort=False).transform("first")
+        rows[name] = rows[name].mask(~given & of_joint.notna(), of_joint)
+
+
 def _listed_welds(rows: pd.DataFrame) -> pd.DataFrame:
     welds = rows.loc[
         (rows["kind"] == "weld") & rows["distance_m"].notna(),
@@ -71,14 +88,16 @@ def _carried_wall_mm(welds: pd.DataFrame, wall_mm: float | None) -> pd.Series:
 
 def weld_table(rows: pd.DataFrame, columns: Columns) -> pd.DataFrame:
     """The listed welds, or else those that the features' joints and offsets imply."""
-    names = ["distance_m", "joint", "wall_mm"]
+    names = list(WELD_COLUMNS)
     if (is_weld := (rows["kind"] == "weld") & rows["distance_m"].notna()).any():
         return rows.loc[is_weld, names].reset_index(drop=True)
-    implied = rows[names].assign(distance_m=rows["distance_m"] - rows["weld_offset_m"])
-    implied = implied[implied["distance_m"].notna() & (implied["joint"] != "")]
+    weld_m = rows["distance_m"] - rows["weld_offset_m"]
+    implied = rows[names].assign(distance_m=weld_m)[weld_m.notna() & (rows["joint"] != "")]
     if len(implied):
         columns.table.note(
             "The listing has no weld rows, so welds are placed from joint numbers and offsets."
         )
-    welds = implied.groupby("joint", sort=False).median().reset_index()
+    summary = dict.fromkeys(("distance_m", "wall_mm", "seam_clock_deg"), "median") | {"pipe_type": "first"}
+    welds = implied.groupby("joint", sort=False).agg(summary).reset_index()
+    welds = welds.assign(latitude=np.nan, longitude=np.nan)  # a feature's are not its weld's
     return welds[names].sort_values("distance_m", ignore_index=True)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from forecast.arrays import Bools, Ints
 from forecast.inputs.listing.columns import Columns
 from forecast.inputs.listing.words import Phrases
 
@@ -100,6 +101,35 @@ def read_kinds(types: pd.Series, columns: Columns) -> pd.Series:
     codes, distinct = pd.factorize(types)
     kinds = [KINDS.categories.get_loc(classify(text, columns.words.types)) for text in distinct.tolist()]
     return pd.Series(pd.Categorical.from_codes(np.array(kinds, dtype=np.int8)[codes], dtype=KINDS))
+
+
+def named_places(text: str, places: Phrases) -> set[str]:
+    """The welds that a text puts its feature on. One that it is only near does not count.
+
+    >>> from forecast.inputs.listing.words import load_vocabulary
+    >>> named_places("EXT ML ( NEAR GW ON SW )", load_vocabulary().places)
+    {'seam'}
+    """
+    found = [place for place, _ in places.find(text)]
+    return {place for last, place in zip(["", *found], found, strict=False) if "near" not in (last, place)}
+
+
+def read_places(types: pd.Series, columns: Columns) -> dict[str, Bools]:
+    """`at_seam` and `at_girth_weld`, by the vendor's word."""
+    said = {place: np.zeros(len(types), dtype=bool) for place in ("seam", "girth_weld")}
+    for texts in (types, *([columns.text("comment")] if "comment" in columns else [])):
+        codes, distinct = distinct_wordings(texts)
+        named = [named_places(text, columns.words.places) for text in distinct]
+        for place, rows in said.items():
+            rows |= np.array([place in places for places in named], dtype=bool)[codes]
+    return {f"at_{place}": rows for place, rows in said.items()}
+
+
+def distinct_wordings(texts: pd.Series) -> tuple[Ints, list[str]]:
+    """Texts that differ only in their numbers count as one, so a million comments stay few."""
+    codes, distinct = pd.factorize(texts)
+    wording_codes, wordings = pd.factorize(distinct.str.replace(r"\d+", "0", regex=True))
+    return wording_codes[codes], wordings.tolist()
 
 
 def read_surfaces(types: pd.Series, columns: Columns) -> pd.Series:

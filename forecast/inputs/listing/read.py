@@ -12,8 +12,9 @@ from forecast.inputs.listing.columns import Columns
 from forecast.inputs.listing.identity import cluster_ids, unique_ids
 from forecast.inputs.listing.joints import weld_table
 from forecast.inputs.listing.kinds import CORROSION, REASONS, adopt_type_column
-from forecast.inputs.listing.model import Listing
-from forecast.inputs.listing.repairs import find_repaired, repair_table
+from forecast.inputs.listing.landmarks import feature_table, reference_table
+from forecast.inputs.listing.model import OPTIONAL_COLUMNS, Listing
+from forecast.inputs.listing.repairs import find_repaired, repair_table, under_repairs
 from forecast.inputs.listing.rows import read_rows
 from forecast.inputs.listing.words import Vocabulary, load_vocabulary
 from forecast.inputs.tables import Table, read_table, split_header
@@ -24,8 +25,9 @@ from forecast.project.sections.run import ColumnChoice, ReadingOptions
 _DEFECT_COLUMNS = [
     "id", "row", "distance_m", "depth_frac", "length_mm", "wall_mm", "width_mm", "clock_deg", "surface",
     "joint", "joint_length_m", "weld_offset_m", "is_cluster", "cluster", "repaired", "smys_mpa",
-    "diameter_mm", "elevation_m", "tolerance_frac", "comment",
+    "diameter_mm", "elevation_m", "tolerance_frac", "comment", *OPTIONAL_COLUMNS,
 ]  # fmt: skip
+_OTHER_LOSS = ("mill", "corroded dent", "crack")
 _NEEDED = {"depth": "depth_frac", "length": "length_mm", "distance": "distance_m"}
 _INCOMPLETE = "corrosion without a depth, length or distance"
 
@@ -84,7 +86,10 @@ def interpret(
     repairs = repair_table(rows, columns)
     defects = _features(rows, kept, table)
     defects["repaired"], partly_repaired = find_repaired(defects, repairs, columns)
-    mills = _features(rows, (rows["kind"] == "mill").to_numpy() & complete, table)
+    sized = rows["kind"].isin(_OTHER_LOSS) & (rows["depth_frac"] > 0) & rows["distance_m"].notna()
+    mills = _features(rows, sized.to_numpy(), table)
+    mills = mills.assign(kind=mills["kind"].astype("str"), repaired=under_repairs(mills, repairs))
+    mills["length_mm"] = mills["length_mm"].fillna(0)
     welds, left_out = (
         weld_table(rows, columns),
         _left_out(rows.loc[~kept, ["row", "type", "kind", "assessed"]], table),
@@ -98,7 +103,7 @@ def interpret(
         table.path,
         table.sheet,
         defects[_DEFECT_COLUMNS],
-        mills[_DEFECT_COLUMNS],
+        mills[[*_DEFECT_COLUMNS, "kind", "type"]],
         welds,
         repairs,
         left_out,
@@ -106,6 +111,8 @@ def interpret(
         flags=tuple(flag for flag in flags if flag.rows.any()),
         notes=table.notes,
         pressure_mpa=float(rows["pressure_mpa"].max()) if rows["pressure_mpa"].max() > 0 else None,
+        references=reference_table(rows.loc[~kept], words),
+        features=feature_table(rows.loc[~kept]),
     )
 
 

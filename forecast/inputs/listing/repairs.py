@@ -44,12 +44,19 @@ def repair_table(rows: pd.DataFrame, columns: Columns) -> pd.DataFrame:
     return repairs.dropna().sort_index().reset_index(drop=True)
 
 
+def under_repairs(features: pd.DataFrame, repairs: pd.DataFrame) -> Bools:
+    start_m = features["distance_m"].to_numpy()
+    end_m = start_m + features["length_mm"].to_numpy() / 1e3
+    first_m, last_m = _spans(repairs[repairs["restores_strength"]])
+    return end_m <= last_m[np.searchsorted(first_m, start_m + _TOUCHING_M) - 1] + _TOUCHING_M
+
+
 def find_repaired(defects: pd.DataFrame, repairs: pd.DataFrame, columns: Columns) -> tuple[Bools, Flag]:
     """The defects wholly under sleeves or wraps, and a flag for those that stick out."""
     start_m = defects["distance_m"].to_numpy()
     end_m = start_m + defects["length_mm"].to_numpy() / 1e3
     first_m, last_m = _spans(repairs[repairs["restores_strength"]])
-    covered = end_m <= last_m[np.searchsorted(first_m, start_m + _TOUCHING_M) - 1] + _TOUCHING_M
+    covered = under_repairs(defects, repairs)
     partly = ~covered & (start_m < last_m[np.searchsorted(first_m, end_m) - 1])
     if covered.any():
         columns.table.note(

@@ -8,8 +8,9 @@ import pandas as pd
 from forecast.arrays import Bools, Floats
 from forecast.errors import InputError
 from forecast.inputs.listing import joints
-from forecast.inputs.listing.clock import read_clock
+from forecast.inputs.listing.clock import read_clock, read_seam_clock
 from forecast.inputs.listing.columns import Columns, mapping_hint
+from forecast.inputs.listing.coordinates import read_coordinates
 from forecast.inputs.listing.depths import has_depth, read_depths, read_tolerances
 from forecast.inputs.listing.distances import (
     DISTANCE_FIELDS,
@@ -17,7 +18,14 @@ from forecast.inputs.listing.distances import (
     read_distances,
     read_offsets,
 )
-from forecast.inputs.listing.kinds import CORROSION, REPAIRS, read_kinds, read_surfaces, type_texts
+from forecast.inputs.listing.kinds import (
+    CORROSION,
+    REPAIRS,
+    read_kinds,
+    read_places,
+    read_surfaces,
+    type_texts,
+)
 from forecast.strength.steel import grade_strengths_mpa
 
 THINNEST_WALL_MM = 1.0
@@ -54,6 +62,14 @@ def read_rows(columns: Columns, wall_mm: float | None, diameter_mm: float | None
             "elevation_m": columns.numbers("elevation", assessed),
             "pressure_mpa": columns.numbers("pressure", nowhere),
             "comment": columns.text("comment"),
+            "seam_clock_deg": read_seam_clock(columns),
+            "seam_distance_mm": np.abs(columns.numbers("seam_distance", nowhere)),
+            "pipe_type": columns.text("pipe_type"),
+            **read_places(types, columns),
+            "vendor_burst_mpa": _positive(columns.numbers("vendor_burst", nowhere)),
+            "vendor_safe_mpa": _positive(columns.numbers("vendor_safe", nowhere)),
+            "vendor_erf": _positive(columns.numbers("erf", nowhere)),
+            **read_coordinates(columns),
         },
         copy=False,
     )
@@ -61,6 +77,7 @@ def read_rows(columns: Columns, wall_mm: float | None, diameter_mm: float | None
     if len(rows) and not any(field in columns for field in DISTANCE_FIELDS):
         rows["distance_m"] = distances_from_joints(rows, columns)
     joints.inherit_from_welds(rows, columns, wall_mm)
+    joints.share_seams(rows, columns)
     _fill_wall(rows, columns, wall_mm)
     rows["pipe_diameter_mm"] = rows["diameter_mm"].fillna(diameter_mm or np.nan)
     wall, width, diameter = (rows[name].to_numpy() for name in ("wall_mm", "width_mm", "pipe_diameter_mm"))

@@ -86,6 +86,7 @@ class Vocabulary:
         self.types, self.ends, self.surfaces, self.answers = (
             Phrases(self._meanings(section)) for section in ("types", "ends", "surfaces", "answers")
         )
+        self.references, self.places = (Phrases(self._meanings(one)) for one in ("references", "places"))
 
     def _meanings(self, section: str) -> dict[str, str]:
         entries = (entry for source in self._sources for entry in source.get(section, {}).items())
