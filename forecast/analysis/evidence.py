@@ -2,12 +2,13 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import platformdirs
 
+from forecast.assessment.profile_rates import with_profile_rates
 from forecast.errors import InputError
 from forecast.files.digest import file_sha256
 from forecast.growth.base import GrowthFit
@@ -60,6 +61,7 @@ def gather_evidence(project: Project, progress: Progress = silent) -> Evidence:
     progress(f"Fitting the growth ({model})")
     soil = _soil(model, project, latest, defects) if project.soil and model in ("soil", "bayesian") else None
     fit = _fit(model, project, inspections, defects, matching, soil)
+    fit = replace(fit, growth=with_profile_rates(defects, fit.growth))
     return Evidence(
         project=project,
         input_hashes=hash_inputs(project),
