@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -47,7 +47,7 @@ def read_corrections(path: Path, inspections: Sequence[Inspection]) -> tuple[Cor
     )
     corrections = Corrections(runs[0], runs[1], earlier, later, _confidence(table))
     _check_agreement(table, corrections)
-    notes = tuple(Note(f"{path.name}: {note.text}", note.warning) for note in table.notes)
+    notes = tuple(replace(note, text=f"{path.name}: {note.text}") for note in table.notes)
     return corrections, notes
 
 

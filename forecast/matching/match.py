@@ -17,9 +17,10 @@ from forecast.matching.chains import build_history, shared_out, trace
 from forecast.matching.correct import denials
 from forecast.matching.history import History
 from forecast.matching.pair import Fate, Repairs, RunPair, match_mill_anomalies, match_pair
-from forecast.matching.remarks import history_flags, missing_notes, pair_facts, pair_notes
+from forecast.matching.remarks import history_flags, pair_facts, pair_notes, vanished_notes
 from forecast.matching.replaced import Stretches
 from forecast.matching.survey import Survey
+from forecast.matching.vanished import vanished_defects
 from forecast.notes import Flag, Note
 from forecast.project.file import Project
 
@@ -36,6 +37,7 @@ class Matching:
     history: History
     mill_history: History
     links: pd.DataFrame
+    vanished: pd.DataFrame
     facts: dict[str, Any]
     flags: tuple[Flag, ...]
     notes: tuple[Note, ...]
@@ -63,12 +65,14 @@ def match_runs(project: Project, inspections: Sequence[Inspection]) -> Matching:
         for (earlier, later), alignment in alignments.items()
     }
     history, consecutive = _history(inspections, pairs, corrections), _consecutive(pairs)
+    vanished = vanished_defects(inspections, surveys, pairs)
     return Matching(
         diameter_mm=project.line.diameter_mm,
         pairs=pairs,
         history=history,
         mill_history=_mill_history(inspections, surveys, pairs),
         links=_link_table(inspections, consecutive),
+        vanished=vanished,
         facts={
             "align": project.matching.align,
             "with_history": int((history.source[:, :-1] >= 0).any(axis=1).sum()),
@@ -78,7 +82,7 @@ def match_runs(project: Project, inspections: Sequence[Inspection]) -> Matching:
         notes=(
             *notes,
             *(note for _, pair in consecutive for note in pair_notes(pair)),
-            *missing_notes(inspections, pairs),
+            *vanished_notes(vanished),
         ),
     )
 

@@ -1,22 +1,23 @@
 """What matching has to say: facts for programs, notes and flags for readers."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from forecast.arrays import Ints
-from forecast.inputs.inspection import Inspection
 from forecast.matching.history import History
 from forecast.matching.linking import CHANCE_SHIFT_M
 from forecast.matching.pair import Fate, RunPair
-from forecast.notes import Flag, Note
+from forecast.matching.vanished import DEEP_FRAC
+from forecast.notes import Effect, Flag, Note
 
 _DOUBTFUL = 0.7
 _MUCH_CHANCE = 0.5
 _MUCH_ADRIFT = 0.05
 _ENOUGH_TO_JUDGE = 10
-_DEEP_FRAC = 0.4  # too deep to have slipped under a reporting threshold
 
 
 def pair_facts(pair: RunPair) -> dict[str, Any]:
@@ -62,18 +63,16 @@ def _several(positions: Ints) -> int:
 
 def pair_notes(pair: RunPair) -> list[Note]:
     facts = pair_facts(pair)
-    runs = f"Runs of {pair.earlier_date} and {pair.later_date}"
+    runs = f"Inspections of {pair.earlier_date} and {pair.later_date}"
     said = (*_on_alignment(pair, facts), *_on_links(pair, facts))
-    return [Note(f"{runs}: {note.text}", note.warning) for note in said]
+    return [replace(note, text=f"{runs}: {note.text}") for note in said]
 
 
 def _on_alignment(pair: RunPair, facts: dict[str, Any]) -> Iterator[Note]:
     basis = pair.alignment.basis
     if not pair.alignment.confirmed:
-        text = (
-            f"aligned by their {basis}. Neither the welds nor the defects confirm this, so check the links."
-        )
-        yield Note(text, warning=True)
+        text = f"aligned by their {basis}. Neither the welds nor the defects confirm this."
+        yield Note(text, True, "Check the matches in the joint view.", name="unconfirmed_alignment")
     elif not facts["paired_welds"]:
         yield Note("there are no welds to go by, so they are aligned on distance and the defects themselves.")
     elif basis != "joint lengths":
@@ -100,11 +99,12 @@ def _on_links(pair: RunPair, facts: dict[str, Any]) -> Iterator[Note]:
     could_match = min(matched + facts["new"], facts["earlier_matched"] + facts["missing"])
     if could_match >= _ENOUGH_TO_JUDGE and chance >= _MUCH_CHANCE * matched:
         text = f"{matched:,} defects match, and {chance:,} would by chance. Growth from them is doubtful."
-        yield Note(text, warning=True)
+        remedy = "Check the clocks and distances, or state a growth rate."
+        yield Note(text, True, remedy, name="chance_matches")
     adrift = int((pair.later_adrift & (pair.later_fate == Fate.ALONE)).sum())
     if adrift >= max(_ENOUGH_TO_JUDGE, _MUCH_ADRIFT * len(pair.later_fate)):
         text = f"{adrift:,} defects count as new, but lie too far from any shared landmark to be sure of it."
-        yield Note(text, warning=True)
+        yield Note(text, True, "Ask the vendor for listings with girth welds.", name="few_landmarks")
     corrected = pair.corrected
     if corrected.added or corrected.removed or corrected.is_copy:
         text = f"the corrections add {corrected.added:,} and remove {corrected.removed:,} of the links."
@@ -112,24 +112,15 @@ def _on_links(pair: RunPair, facts: dict[str, Any]) -> Iterator[Note]:
         yield Note(text + copy * corrected.is_copy)
 
 
-def missing_notes(inspections: Sequence[Inspection], pairs: Mapping[tuple[int, int], RunPair]) -> list[Note]:
-    """Metal does not grow back, and a defect that the latest run lacks is not assessed."""
-    pair = pairs.get((len(inspections) - 2, len(inspections) - 1))
-    if pair is None:
+def vanished_notes(vanished: pd.DataFrame) -> list[Note]:
+    if vanished.empty:
         return []
-    defects = inspections[-2].listing.defects
-    unseen = np.isin(pair.earlier_fate, [Fate.ALONE, Fate.NOT_COVERED])
-    deep = defects[unseen & (defects["depth_frac"] >= _DEEP_FRAC) & ~defects["repaired"]]
-    if deep.empty:
-        return []
-    deepest = deep.nlargest(5, "depth_frac")
-    named = ", ".join(f"{row.id} ({100 * row.depth_frac:.0f} %)" for row in deepest.itertuples())
+    named = ", ".join(f"{row.id} ({100 * row.depth_frac:.0f} %)" for row in vanished[:5].itertuples())
     text = (
-        f"The latest run has no match for {len(deep):,} of the defects that the run of {pair.earlier_date} "
-        f"put at {100 * _DEEP_FRAC:.0f} % of the wall or more, and no repair explains it. "
-        f"The forecast leaves them out. The deepest: {named}."
+        f"The latest inspection has no match for {len(vanished):,} of the earlier defects of "
+        f"{100 * DEEP_FRAC:.0f} % of the wall or more, and no repair explains it. The deepest: {named}."
     )
-    return [Note(text, warning=True)]
+    return [Note(text, True, "Find out what became of them.", Effect.MISSING_DIG, "vanished_defects")]
 
 
 def history_flags(history: History) -> tuple[Flag, ...]:

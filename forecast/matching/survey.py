@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from forecast.arrays import Bools, Floats
-from forecast.inputs.listing.kinds import REASONS
 from forecast.inputs.listing.model import Listing
 from forecast.matching.boxes import Boxes
 from forecast.matching.odometer import Odometer
+from forecast.matching.tally import lists_welds
 
 _SAME_WELD_M = 0.15
 _BLIND_JOINTS = 8  # so many welds missed in a row mean that the tool recorded nothing
@@ -27,18 +27,17 @@ class Survey:
     @classmethod
     def of(cls, listing: Listing, diameter_mm: float) -> Self:
         welds = listing.welds.dropna(subset="distance_m").sort_values("distance_m")
-        # Weld rows are among those left out of the defects. Welds that the reader inferred are not.
-        lists_welds = len(welds) > 1 and bool((listing.left_out["reason"] == REASONS["weld"]).any())
-        joints = _listed_joints(welds) if lists_welds else _implied_joints(listing.defects)
+        listed = lists_welds(listing)
+        joints = _listed_joints(welds) if listed else _implied_joints(listing.defects)
         welds_m = joints["start_m"].to_numpy(dtype=float)
-        if not lists_welds:
+        if not listed:
             welds_m = _with_ends(np.sort(welds_m), joints.sum(axis=1, skipna=False).dropna().to_numpy())
         named = (joints.index != "") & ~joints.index.duplicated(keep=False)
         return cls(
             defects=Boxes.of(listing.defects, diameter_mm),
             mill_anomalies=Boxes.of(listing.mill_anomalies, diameter_mm),
             welds_m=welds_m[np.diff(welds_m, prepend=-np.inf) > _SAME_WELD_M],
-            lists_welds=lists_welds,
+            lists_welds=listed,
             joints=joints[named],
         )
 

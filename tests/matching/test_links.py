@@ -14,7 +14,7 @@ from forecast.matching.boxes import Boxes, near_pairs, turn_deg
 from forecast.matching.match import match_runs
 from forecast.simulation import Pipe, Tool, simulate_line
 from reports.scripts.matching_cases import AS_REAL, PROJECT, Case, are_true, edited, precision_and_recall
-from tests.matching.runs import WELDS_M, linked, match, pit, run, said
+from tests.matching.runs import WELDS_M, linked, match, pit, run
 
 
 @pytest.fixture(scope="module")
@@ -140,7 +140,7 @@ def test_a_run_that_covered_other_pipe_is_bridged():
 def test_new_missing_and_repaired_are_told_apart():
     sleeves = pd.DataFrame(
         {"start_m": [49.0, 69.0], "end_m": [51.0, 71.0], "restores_strength": [True, False]}
-    )
+    ).assign(kind=["sleeve", "recoat"])
     earlier = run(
         2010,
         pit("gone", 20, depth_frac=0.6),
@@ -154,7 +154,7 @@ def test_new_missing_and_repaired_are_told_apart():
     )
     facts = matching.facts["pairs"][0]
     assert [facts[name] for name in ("matched", "new", "missing", "repaired")] == [30, 2, 2, 2]
-    assert "gone (60 %)" in said(matching) and "sleeved" not in said(matching)
+    assert matching.vanished["id"].tolist() == ["gone"]
 
 
 def test_a_cluster_has_the_past_of_its_members():
