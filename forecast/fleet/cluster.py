@@ -3,19 +3,24 @@
 import datetime as dt
 import tempfile
 import threading
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from forecast.analysis.evidence import Progress, silent
 from forecast.analysis.summary import versions
 from forecast.errors import InputError
 from forecast.fleet.jobs import COMPARED_FILES, Job, explain, run_job
+from forecast.inputs.previous import read_previous
 from forecast.output.files import staged
-from forecast.output.results import listed_files
+from forecast.output.ownership import listed_files
 from forecast.project.file import load_project
 
 CONNECT_TIMEOUT_S, WORKER_TIMEOUT_S = 10, 120
+_LOOK_EVERY_S = 0.2
+_WAITING = f"The cluster has no workers. Waiting up to {WORKER_TIMEOUT_S} s for one"
 # matplotlib's settings are global, so the threads of one worker take turns.
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -31,22 +36,58 @@ class Parcel:
     versions: tuple[tuple[str, str], ...]
 
 
-def run_on_cluster(jobs: Sequence[Job], address: str) -> Iterator[tuple[Job, str | None]]:
+def run_on_cluster(
+    jobs: Sequence[Job], address: str, progress: Progress = silent
+) -> Iterator[tuple[Job, str | None]]:
     """Each job with its problem, or None, as it ends. Dask reruns the work of a worker that dies."""
-    with _connect(address) as client:
-        from distributed import as_completed
-
-        futures = {client.submit(work, pack(job), pure=False): job for job in jobs}
-        for future in as_completed(list(futures), loop=client.loop):
+    with _connect(address, progress) as client:
+        futures = {}
+        for job in jobs:
+            try:
+                futures[client.submit(work, pack(job), pure=False)] = job
+            except Exception as error:
+                yield job, explain(job, error)
+        for future in _as_they_end(client, list(futures), progress):
             job = futures.pop(future)
             try:
-                problem = _deliver(job, future.result())
+                problem = _deliver(job, future.result(timeout=WORKER_TIMEOUT_S))
             except Exception as error:
                 problem = explain(job, error)
             yield job, problem
+    lost = InputError(
+        f"the cluster at {address} lost its last worker",
+        "Start workers, and run the same command again: the lines that finished are kept.",
+    )
+    yield from ((job, explain(job, lost)) for job in futures.values())
 
 
-def _connect(address: str) -> Any:
+def _as_they_end(client: Any, futures: list[Any], progress: Progress) -> Iterator[Any]:
+    """Gives up on the rest once the cluster has had no worker for a while. Dask would wait for ever."""
+    last_seen = time.monotonic()
+    while futures:
+        # A result that was lost with its worker is pending again, so each is looked at just before its turn.
+        if ended := next((future for future in futures if future.done()), None):
+            futures.remove(ended)
+            yield ended
+            last_seen = time.monotonic()
+            continue
+        if _has_workers(client):
+            last_seen = time.monotonic()
+        elif time.monotonic() - last_seen > WORKER_TIMEOUT_S:
+            return
+        else:
+            progress(_WAITING)
+        time.sleep(_LOOK_EVERY_S)
+
+
+def _has_workers(client: Any) -> bool:
+    try:
+        return bool(client.nthreads())
+    except (OSError, RuntimeError, AttributeError):  # the scheduler is gone too, and the client has closed
+        return False
+
+
+def _connect(address: str, progress: Progress) -> Any:
     try:
         from distributed import Client
     except ImportError:
@@ -58,6 +99,8 @@ def _connect(address: str) -> Any:
     except (OSError, ValueError):
         raise InputError(f"no Dask scheduler answers at {address}", remedy, key="--scheduler") from None
     try:
+        if not _has_workers(client):
+            progress(_WAITING)
         client.wait_for_workers(1, timeout=WORKER_TIMEOUT_S)
     except TimeoutError:
         client.close()
@@ -66,6 +109,8 @@ def _connect(address: str) -> Any:
 
 
 def pack(job: Job) -> Parcel:
+    if job.previous:
+        read_previous(job.previous)  # refuses damaged results in the words of a local run
     return Parcel(
         project=f"{job.project.resolve().parent.name or 'line'}/{job.project.name}",
         text=job.project.read_bytes(),
@@ -81,8 +126,12 @@ def pack(job: Job) -> Parcel:
 
 def work(parcel: Parcel) -> dict[str, bytes] | str:
     """On a worker: the result files, or the reason why there are none."""
-    if parcel.versions[0] != versions()[0]:
-        return f"{parcel.home}: a worker has {' '.join(versions()[0])}. Install this version on every worker."
+    wanted = dict(parcel.versions)
+    if other := [
+        f"{name} {has}, not {wanted.get(name)}" for name, has in versions() if has != wanted.get(name)
+    ]:
+        remedy = "Its results could differ. Install the same versions on every worker as here."
+        return f"{parcel.home}: a worker has {'; '.join(other)}. {remedy}"
     with _ONE_AT_A_TIME, tempfile.TemporaryDirectory() as scratch:
         root = Path(scratch)
         places = {name: root / f"file-{n}" / Path(name).name for n, name in enumerate(parcel.files)}

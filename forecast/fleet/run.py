@@ -1,24 +1,20 @@
 """A fleet run: each line in its own folder, and one ranked schedule over all of them."""
 
 import datetime as dt
-import json
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from forecast.analysis.evidence import Progress, silent
 from forecast.errors import ForecastError, InputError
 from forecast.fleet.cluster import run_on_cluster
-from forecast.fleet.jobs import Job, digest, explain, folder_names
+from forecast.fleet.jobs import Job, explain, folder_names
 from forecast.fleet.local import run_locally
 from forecast.fleet.ranking import Fleet, rank_lines
+from forecast.fleet.record import FORMAT_VERSION, Record, line_entry
 from forecast.fleet.report import write_fleet
 from forecast.output.files import staged, write_json
-from forecast.output.results import listed_files
+from forecast.output.ownership import listed_files
 from forecast.project.file import project_file
-
-FORMAT_VERSION = 1
 
 
 def run_fleet(
@@ -33,36 +29,39 @@ def run_fleet(
 ) -> Fleet:
     """A line that fails is named in `Fleet.failures` and keeps its earlier results; the rest go on."""
     jobs = _jobs(projects, out, as_of, previous)
-    recorded, fingerprints, failures = _recorded(out), {}, {}
+    record, fingerprints, failures = Record(out), {}, {}
     for job in jobs:
         try:
             fingerprints[job] = job.fingerprint()
         except ForecastError as error:
             failures[job] = explain(job, error)
-    changed = [job for job, mark in fingerprints.items() if recorded.get(job.out.name) != _record(job, mark)]
+    changed = [job for job, mark in fingerprints.items() if not record.is_done(job, mark)]
     progress(f"Running {len(changed)} of {len(jobs)} lines")
-    endings = run_on_cluster(changed, scheduler) if scheduler else run_locally(changed, workers)
+    endings = run_on_cluster(changed, scheduler, progress) if scheduler else run_locally(changed, workers)
     for number, (job, problem) in enumerate(endings, 1):
         progress(f"{number} of {len(changed)} lines done")
         if problem:
             failures[job] = problem
+        else:
+            record.note_done(job, fingerprints[job])
 
     done = [job for job in fingerprints if job not in failures]
     fleet = rank_lines(
         [job.out for job in done],
         {job.out.name: failures[job] for job in jobs if job in failures},
-        unchanged={job.out.name for job in done if job not in changed},
+        unchanged={job.out.name for job in done} - set(record.unreported),
         as_of=as_of,
     )
-    record = {
+    content = {
         "format_version": FORMAT_VERSION,
         "as_of": as_of,
-        "lines": {job.out.name: _record(job, fingerprints[job]) for job in done},
+        "lines": {job.out.name: line_entry(job, fingerprints[job]) for job in done},
         "failures": fleet.failures,
     }
     with staged(out, outdated=[*listed_files(out), "summary.json"] if listed_files(out) else ()) as folder:
         write_fleet(fleet, folder, out)
-        write_json(record, folder / "fleet.json")
+        write_json(content, folder / "fleet.json")
+    record.note_reported()
     return fleet
 
 
@@ -76,15 +75,3 @@ def _jobs(projects: Sequence[Path], out: Path, as_of: dt.date | None, previous: 
         earlier = previous / name if previous and (previous / name / "summary.json").is_file() else None
         jobs.append(Job(path, out / name, as_of, earlier))
     return sorted(jobs, key=lambda job: job.out.name)
-
-
-def _record(job: Job, fingerprint: str) -> dict[str, Any]:
-    """With the digests of its files, so that a result that was edited or lost is made again."""
-    names = sorted(["summary.json", *listed_files(job.out)])
-    return {"fingerprint": fingerprint, "files": {name: digest(job.out / name) for name in names}}
-
-
-def _recorded(out: Path) -> dict[str, Any]:
-    with suppress(OSError, ValueError, LookupError, TypeError):
-        return dict(json.loads((out / "fleet.json").read_text(encoding="utf-8"))["lines"])
-    return {}

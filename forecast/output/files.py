@@ -1,10 +1,8 @@
 """Writing results: whole or not at all, and with users' text kept as text."""
 
 import json
-import shutil
-import tempfile
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +13,8 @@ import pyarrow.csv
 
 from forecast.arrays import chunks
 from forecast.errors import InputError
+from forecast.files.folders import move_together, scratch_folder
+from forecast.output.ownership import foreign_files
 from forecast.plain import plain
 
 _ROWS_AT_ONCE = 1 << 16
@@ -27,46 +27,42 @@ _SIGNED_NUMBER = r"[-+]\d+(\.\d+)?"
 def staged(out: Path, *, outdated: Iterable[str] = (), inputs: Iterable[Path] = ()) -> Iterator[Path]:
     """A scratch folder whose files replace those in `out` once all are written.
 
-    `outdated` names earlier results that must go even if nothing replaces them. `inputs` are never touched.
+    `outdated` names earlier results that must go even if nothing replaces them. `inputs` are never touched,
+    and nor is any file that is not an earlier result of the same command.
     """
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-        scratch = Path(tempfile.mkdtemp(prefix=".writing-", dir=out))
-    except OSError as error:
-        raise InputError(
-            f"cannot hold results ({error.strerror})", "Choose another --out.", file=out
-        ) from None
-    try:
-        (scratch / "new").mkdir()
-        yield scratch / "new"
-        _swap(scratch, out, outdated, {path.resolve() for path in inputs})
-    except OSError as error:
-        remedy = "Close any result that is open in another program, and check the free space."
-        raise InputError(f"the results could not be written ({error})", remedy, file=out) from None
-    finally:
-        shutil.rmtree(scratch, ignore_errors=True)
+    with ExitStack() as stack:
+        try:
+            out.mkdir(parents=True, exist_ok=True)
+            scratch = stack.enter_context(scratch_folder(out))
+        except OSError as error:
+            problem = f"cannot hold results ({error.strerror})"
+            raise InputError(problem, "Choose another --out.", file=out) from None
+        try:
+            (scratch / "new").mkdir()
+            yield scratch / "new"
+            _swap(scratch, out, set(outdated), {path.resolve() for path in inputs})
+        except OSError as error:
+            remedy = "Close any result that is open in another program, and check the free space."
+            raise InputError(f"the results could not be written ({error})", remedy, file=out) from None
 
 
-def _swap(scratch: Path, out: Path, outdated: Iterable[str], inputs: set[Path]) -> None:
+def _swap(scratch: Path, out: Path, outdated: set[str], inputs: set[Path]) -> None:
     fresh = sorted(path.name for path in (scratch / "new").iterdir())
     for name in fresh:
         if (out / name).resolve() in inputs:
             remedy = "Rename that input, or choose another --out."
             raise InputError("is an input, and a result would overwrite it", remedy, file=out / name)
+    if foreign := foreign_files(scratch / "new", out, outdated):
+        names = ", ".join(path.name for path in foreign)
+        problem = f"the results would overwrite {names}, which this command did not write"
+        raise InputError(
+            problem, "Choose another --out, or move what is there. Nothing was changed.", file=out
+        )
     leaving = [out / name for name in sorted({*fresh, *outdated})]
     moves = [
         (path, scratch / path.name) for path in leaving if path.is_file() and path.resolve() not in inputs
     ]
-    moves += [(scratch / "new" / name, out / name) for name in fresh]
-    done: list[tuple[Path, Path]] = []
-    try:
-        for source, target in moves:
-            source.replace(target)
-            done.append((source, target))
-    except BaseException:
-        for source, target in reversed(done):
-            target.replace(source)
-        raise
+    move_together(moves + [(scratch / "new" / name, out / name) for name in fresh])
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:

@@ -10,7 +10,6 @@ from pathlib import Path
 from fastapi import Depends, FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.security import HTTPBearer
-from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
 from forecast.errors import ForecastError, InputError
@@ -18,6 +17,7 @@ from forecast.service.access import Access
 from forecast.service.api import projects, runs
 from forecast.service.api.common import Problem
 from forecast.service.guard import Guard
+from forecast.service.media import TypedFiles
 from forecast.service.pages import frame, project_pages, run_pages
 from forecast.service.problems import status_of
 from forecast.service.workspace import Workspace
@@ -66,7 +66,7 @@ def create_app(folder: Path, access: Access | None = None, workers: int = 2) -> 
         app.include_router(router, dependencies=described)
     for router in (frame.router, project_pages.router, run_pages.router):
         app.include_router(router, include_in_schema=False)
-    app.mount("/static", StaticFiles(packages=[("forecast.service", "static")]))
+    app.mount("/static", TypedFiles(packages=[("forecast.service", "static")]))
     for kind in (ForecastError, RequestValidationError, HTTPException):
         app.add_exception_handler(kind, _refuse)
     app.add_middleware(Guard, access=access)

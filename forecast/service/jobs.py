@@ -4,12 +4,12 @@ import datetime as dt
 import logging
 import secrets
 import shutil
-import tempfile
 import threading
 from functools import partial
 from pathlib import Path
 
 from forecast.errors import ForecastError
+from forecast.files.folders import scratch_folder
 from forecast.service import tasks
 from forecast.service.archive import StoredRun
 from forecast.service.problems import Conflict
@@ -54,8 +54,8 @@ class Queue:
         """
         at = scheduled_at or now()
         key = f"{at:%Y%m%d-%H%M%S}-{secrets.token_hex(4)}"
-        with tempfile.TemporaryDirectory(dir=self.scratch) as scratch:
-            copy = folder.copy_inputs(Path(scratch) / key)
+        with scratch_folder(self.scratch) as scratch:
+            copy = folder.copy_inputs(scratch / key)
             if not scheduled_at:
                 run_apart(partial(tasks.check_inputs, copy), self.closing)
             copy.path.parent.rename(self.state / "inputs" / key)
@@ -108,8 +108,8 @@ class Queue:
         """Each attempt writes in a folder of its own, and only the live server makes that the result."""
         run, before = StoredRun(self.state, job), self.store.latest(job.project, done=True)
         previous = StoredRun(self.state, before).results if before and before.id < job.id else None
-        with tempfile.TemporaryDirectory(dir=self.scratch, ignore_cleanup_errors=True) as scratch:
-            out = Path(scratch) / "results"
+        with scratch_folder(self.scratch) as scratch:
+            out = scratch / "results"
             work = partial(tasks.run_line, run, previous, out)
             run_apart(work, self._stops[job.id], partial(self.store.note_step, job))
             shutil.rmtree(run.results, ignore_errors=True)

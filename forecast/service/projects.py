@@ -4,7 +4,6 @@ import itertools
 import os
 import re
 import shutil
-import tempfile
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -13,6 +12,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from forecast.errors import InputError
+from forecast.files.folders import move_together, scratch_folder
 from forecast.files.text import read_text
 from forecast.project.file import Project, load_project, parse_project
 from forecast.service.names import PROJECT_FILE, UPLOAD_SUFFIXES, confined, folder_name, upload_name
@@ -56,13 +56,18 @@ class ProjectFolder:
         with seen_from(self.path):
             return "" if self.is_draft else read_text(self.locate(PROJECT_FILE))[0]
 
+    def check(self, text: str) -> None:
+        """Refuses a text that could not be this folder's project file."""
+        if re.search("[\ud800-\udfff]", text):
+            raise InputError("the text holds half of a Unicode character", "Type it again.")
+        with seen_from(self.path):
+            parse_project(text, self.path / PROJECT_FILE, self.locate)
+
     def edit(self, change: Callable[[str], str]) -> None:
         """Replaces the project file in one step, and only by a valid one."""
         with _CHANGING, seen_from(self.path):
             text = change(self.text())
-            if re.search("[\ud800-\udfff]", text):
-                raise InputError("the text holds half of a Unicode character", "Type it again.")
-            parse_project(text, self.path / PROJECT_FILE, self.locate)
+            self.check(text)
             with _replacing(self.path / PROJECT_FILE) as file:
                 file.write(text.encode())
             (self.path / _DRAFT).unlink(missing_ok=True)
@@ -116,12 +121,11 @@ class Projects:
             for name in names:
                 if os.path.lexists(folder.path / name) and not (replace and folder.locate(name).is_file()):
                     raise Conflict("is in the project already", "Rename it, or ask to replace it.", file=name)
-            self._keep_copies(folder, [name for name in names if (folder.path / name).exists()])
             if PROJECT_FILE in names:
-                folder.edit(lambda _: staged.text())
-            for name in names:
-                with (staged.path / name).open("rb") as source, _replacing(folder.path / name) as file:
-                    shutil.copyfileobj(source, file)
+                folder.check(staged.text())
+            self._replace(folder, staged, names)
+            if PROJECT_FILE in names:
+                (folder.path / _DRAFT).unlink(missing_ok=True)
 
     def set_aside(self, folder: ProjectFolder) -> None:
         """Takes a project off the list without destroying anybody's files."""
@@ -129,26 +133,32 @@ class Projects:
             raise Conflict("this project is the served folder itself", "Stop the service to move it.")
         with _CHANGING:
             self.removed.mkdir(exist_ok=True)
-            shutil.move(folder.path, _unused(self.removed, folder.name))
+            with _unless_open("could not be removed", folder.name):
+                folder.path.rename(_unused(self.removed, folder.name))  # one step, so never by halves
             self.forget(folder.name)
 
-    def _keep_copies(self, folder: ProjectFolder, names: Sequence[str]) -> None:
+    def _replace(self, folder: ProjectFolder, staged: ProjectFolder, names: Sequence[str]) -> None:
+        """All of the files or none. Those that were there are kept."""
         kept = _unused(self.removed, f"{folder.name}-replaced")
-        for name in names:
-            kept.mkdir(parents=True, exist_ok=True)
-            shutil.copy2(folder.locate(name), kept / name)
+        leaving = [(folder.path / name, kept / name) for name in names if (folder.path / name).exists()]
+        with _unless_open("could not be written", ", ".join(names)):
+            if leaving:
+                kept.mkdir(parents=True)
+            move_together(leaving + [(staged.path / name, folder.path / name) for name in names])
 
     @contextmanager
     def _staged(self, uploads: Sequence[Upload]) -> Iterator[ProjectFolder]:
         names = [upload_name(name) for name, _ in uploads]
         if len({name.casefold() for name in names}) < len(names):
             raise InputError("two of the files have the same name", "Rename one.")
-        with tempfile.TemporaryDirectory(dir=self.scratch) as scratch:
-            path = Path(scratch) / "upload"
+        with scratch_folder(self.scratch) as scratch:
+            path = scratch / "upload"
             path.mkdir()
             for name, content in uploads:
                 with (path / name).open("wb") as file:
                     shutil.copyfileobj(content, file)
+                    file.flush()
+                    os.fsync(file.fileno())
             yield ProjectFolder(path)
 
     def _move_in(self, staged: ProjectFolder, name: str) -> ProjectFolder:
@@ -193,15 +203,22 @@ def _replacing(path: Path) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` once it is whole and on the disk."""
     draft = path.with_name(".writing")
     try:
-        draft.unlink(missing_ok=True)
-        with draft.open("xb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    except OSError as error:
-        remedy = "Close it in other programs, and check the folder's permissions and free space."
-        raise Conflict(f"could not be written ({error.strerror})", remedy, file=path.name) from None
+        with _unless_open("could not be written", path.name):
+            draft.unlink(missing_ok=True)
+            with draft.open("xb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(path)
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+@contextmanager
+def _unless_open(problem: str, name: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        remedy = "Close its files in other programs, and check the folder's permissions and free space."
+        raise Conflict(f"{problem} ({error.strerror})", remedy, file=name) from None

@@ -10,7 +10,7 @@ from pydantic import BaseModel, Field
 from forecast.analysis.evidence import Progress
 from forecast.errors import InputError
 from forecast.inputs.survey import SheetSurvey, survey_file
-from forecast.output.results import listed_files
+from forecast.output.ownership import listed_files
 from forecast.plain import plain
 from forecast.project.sections.run import ReadingOptions
 from forecast.service.editing import Column, RunKeys, written_settings

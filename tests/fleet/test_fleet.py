@@ -1,18 +1,27 @@
+import json
 import os
+import shutil
 import signal
 import socket
+import sys
 import threading
 import time
+from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
 
+from forecast.errors import InputError
 from forecast.fleet import cluster
 from forecast.fleet.jobs import folder_names
+from forecast.fleet.local import pool_size
 from forecast.fleet.run import run_fleet
 from tests.builders import listing_text, write_project
+from tests.windows import hold_open
 
+RELEASED_RESULTS = Path(__file__).parents[1] / "releases" / "0.1.0" / "results"
 LINES = {"calm": [(10, 10)], "urgent": [(70, 400), (15, 30)], "soon": [(25, 200)], "bad": [(120, 10)]}
 
 
@@ -82,6 +91,65 @@ def test_a_worker_needs_none_of_the_users_files(tmp_path):
     parcel = cluster.pack(cluster.Job(project, tmp_path / "out", None, None))
     project.parent.rename(tmp_path / "gone")
     assert b"D1" in cluster.work(parcel)["defects.csv"]
+
+
+def test_a_worker_with_other_versions_is_refused_by_name(tmp_path):
+    project = write_project(tmp_path / "line", listing_text((25, 200)))
+    parcel = cluster.pack(cluster.Job(project, tmp_path / "out", None, None))
+    here = dict(parcel.versions)
+    problem = cluster.work(replace(parcel, versions=tuple((here | {"numpy": "1.0"}).items())))
+    assert f"a worker has numpy {here['numpy']}, not 1.0" in problem
+
+
+def test_damaged_earlier_results_and_the_loss_of_the_last_worker_cost_only_their_lines(tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "WORKER_TIMEOUT_S", 2)
+    projects, out, old, steps = write_lines(tmp_path)[:3], tmp_path / "out", tmp_path / "old", []
+    shutil.copytree(RELEASED_RESULTS, old / "calm", ignore=shutil.ignore_patterns("defects.csv"))
+    options = {"host": "127.0.0.1", "dashboard_address": None, "processes": False, "protocol": "tcp"}
+    with LocalCluster(n_workers=1, threads_per_worker=1, **options) as local:
+        work, ran = cluster.run_job, []
+
+        def first_line_only(job, locate):
+            ran.append(job)
+            return work(job, locate) if len(ran) == 1 else released.wait(60)
+
+        def lose_the_worker(step):
+            steps.append(step)
+            if step.startswith("2 of"):
+                local.sync(local.workers[0].close, executor_wait=False)
+
+        released = threading.Event()
+        monkeypatch.setattr(cluster, "run_job", first_line_only)
+        fleet = run_fleet(
+            projects, out, previous=old, scheduler=local.scheduler_address, progress=lose_the_worker
+        )
+        released.set()
+    (finished,) = {"soon", "urgent"} - set(fleet.failures)
+    (lost,) = {"soon", "urgent"} - {finished}
+    assert "defects.csv: cannot be read as earlier results" in fleet.failures["calm"]
+    assert "lost its last worker" in fleet.failures[lost]
+    assert any("no workers" in step for step in steps)
+    assert list(json.loads((out / "fleet.json").read_text(encoding="utf-8"))["lines"]) == [finished]
+
+
+def test_a_retry_after_an_open_workbook_still_says_what_changed(tmp_path, monkeypatch):
+    projects, latest = write_lines(tmp_path)[:2], tmp_path / "latest"
+    run_fleet(projects, latest, workers=1)
+    (tmp_path / "calm" / "listing.csv").write_text(listing_text((45, 200)))
+    with monkeypatch.context() as patch, pytest.raises(InputError, match="open in another program"):
+        hold_open(patch, latest / "schedule.xlsx")
+        run_fleet(projects, latest, previous=latest, workers=1)
+    compared = tree(latest / "calm")
+    fleet = run_fleet(projects, latest, previous=latest, workers=1)
+    assert (tree(latest / "calm"), fleet.unchanged) == (compared, set())
+    assert run_fleet(projects, latest, previous=latest).unchanged == {"calm", "urgent"}
+
+
+@pytest.mark.parametrize(("platform", "size"), [("win32", 61), ("linux", 128)])
+def test_a_pool_on_windows_has_at_most_61_workers(monkeypatch, platform, size):
+    monkeypatch.setattr(os, "cpu_count", lambda: 128)
+    monkeypatch.setattr(sys, "platform", platform)
+    assert (pool_size(None, 500), pool_size(128, 500), pool_size(None, 3)) == (size, size, 3)
 
 
 @pytest.fixture

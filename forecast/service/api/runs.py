@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from forecast.service import chart, editing, tables
 from forecast.service.api.common import HEAVY, REFUSALS, Folder, Run, Space
 from forecast.service.defect import DefectDetail, defect_detail
+from forecast.service.media import media_type
 from forecast.service.overview import RunDetail, answer_of
 from forecast.service.store import Job
 from forecast.service.what_if import Comparison, Scenario, compare
@@ -65,7 +66,9 @@ def download(run: Run, name: str) -> FileResponse:
     """report.pdf, schedule.xlsx, defects.csv, or any other of the run's `files`."""
     how = "inline" if name.endswith(".html") else "attachment"
     saved_as = f"{run.inputs.name}-run-{run.job.id}-{name}"
-    return FileResponse(run.file(name), filename=saved_as, content_disposition_type=how)
+    return FileResponse(
+        run.file(name), media_type=media_type(name), filename=saved_as, content_disposition_type=how
+    )
 
 
 @router.get("/runs/{run}/digs")

@@ -13,6 +13,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from forecast.output import wording
 from forecast.output.document import DISCLAIMER
 from forecast.service.guard import COOKIE
+from forecast.service.media import media_type
 
 router = APIRouter()
 _templates = Environment(
@@ -45,7 +46,8 @@ def chart_library() -> FileResponse:
     """From the installed package, which need not be imported for that."""
     package = find_spec("plotly")
     assert package and package.origin
-    return FileResponse(Path(package.origin).parent / "package_data" / "plotly.min.js")
+    script = Path(package.origin).parent / "package_data" / "plotly.min.js"
+    return FileResponse(script, media_type=media_type(script.name))
 
 
 @router.get("/sign-in")
