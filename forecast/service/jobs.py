@@ -5,6 +5,7 @@ import logging
 import secrets
 import shutil
 import threading
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from forecast.service.archive import StoredRun
 from forecast.service.problems import Conflict
 from forecast.service.projects import ProjectFolder
 from forecast.service.store import Job, Store, now
+from forecast.service.studies.stored import StoredStudy, run_study
 from forecast.service.workers import Interrupted, run_apart
 
 MOST_ATTEMPTS = 3
@@ -52,14 +54,28 @@ class Queue:
 
         Bad input is refused here, unless the job is scheduled: then nobody would hear, so it fails instead.
         """
+
+        def gather(inputs: Path) -> None:
+            copy = folder.copy_inputs(inputs)
+            if not scheduled_at:
+                run_apart(partial(tasks.check_inputs, copy), self.closing)
+
+        return self.accept(folder.name, gather, as_of, scheduled_at)
+
+    def accept(
+        self,
+        project: str,
+        gather: Callable[[Path], None],
+        as_of: dt.date | None = None,
+        scheduled_at: dt.datetime | None = None,
+    ) -> Job:
+        """`gather` makes and fills the job's folder of inputs. Nothing is left if it refuses."""
         at = scheduled_at or now()
         key = f"{at:%Y%m%d-%H%M%S}-{secrets.token_hex(4)}"
         with scratch_folder(self.scratch) as scratch:
-            copy = folder.copy_inputs(scratch / key)
-            if not scheduled_at:
-                run_apart(partial(tasks.check_inputs, copy), self.closing)
-            copy.path.parent.rename(self.state / "inputs" / key)
-        job = self.store.add(folder.name, key, bool(scheduled_at), as_of, at)
+            gather(inputs := scratch / key)
+            inputs.rename(self.state / "inputs" / key)
+        job = self.store.add(project, key, bool(scheduled_at), as_of, at)
         with self._changed:
             self._changed.notify()
         return job
@@ -110,7 +126,10 @@ class Queue:
         previous = StoredRun(self.state, before).results if before and before.id < job.id else None
         with scratch_folder(self.scratch) as scratch:
             out = scratch / "results"
-            work = partial(tasks.run_line, run, previous, out)
+            if job.is_study:
+                work = partial(run_study, StoredStudy(self.state, job), out)
+            else:
+                work = partial(tasks.run_line, run, previous, out)
             run_apart(work, self._stops[job.id], partial(self.store.note_step, job))
             shutil.rmtree(run.results, ignore_errors=True)
             out.rename(run.results)

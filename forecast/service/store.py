@@ -12,6 +12,8 @@ from forecast.errors import InputError
 from forecast.service.problems import Missing
 
 State = Literal["queued", "running", "done", "failed", "cancelled"]
+# Stands in a job's `project` where it is one of the analyst's studies. No project's name starts with a dot.
+STUDIES = ".studies"
 
 # Step n takes the schema from version n − 1 to n. Add steps; never edit one that was released.
 MIGRATIONS = (
@@ -51,6 +53,10 @@ class Job(BaseModel):
     @property
     def active(self) -> bool:
         return self.state in ("queued", "running")
+
+    @property
+    def is_study(self) -> bool:
+        return self.project == STUDIES
 
 
 def now() -> dt.datetime:

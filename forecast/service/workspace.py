@@ -63,6 +63,8 @@ class Workspace:
 
     def run(self, number: int) -> StoredRun:
         job = self.store.get(number)
+        if job.is_study:
+            raise Conflict(f"job {number} is a study, not a run of a line", "Look under Studies.")
         if job.state != "done":
             raise Conflict(f"job {number} has no results ({job.state})", job.error or "")
         return StoredRun(self.state, job)

@@ -55,6 +55,8 @@ def text_page(request: Request, folder: Folder, space: Space) -> Response:
 @router.get("/jobs/{job}")
 def job_page(request: Request, job: int, space: Space) -> Response:
     found = space.store.get(job)
+    if found.is_study:
+        return RedirectResponse(f"/studies/{job}", 303)
     if found.state == "done":
         return RedirectResponse(f"/runs/{job}", 303)
     state = project_state(space, space.projects.get(found.project))

@@ -74,7 +74,7 @@ function explain(form, status, error) {
   field?.setAttribute("aria-invalid", true);
   field?.closest("details")?.setAttribute("open", "");
   (field ?? status).focus();
-  for (const chooser of form.querySelectorAll("[type=file]")) chooser.value = "";
+  if (form.matches(".drop")) form.querySelector("[type=file]").value = "";
 }
 
 document.addEventListener("submit", (event) => {
