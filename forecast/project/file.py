@@ -19,6 +19,7 @@ from forecast.project.sections.base import Section
 from forecast.project.sections.bayesian import BayesianSection
 from forecast.project.sections.checks import ChecksSection
 from forecast.project.sections.conditions import ConditionsSection, ProfileSection, SegmentSection
+from forecast.project.sections.field import FieldSection
 from forecast.project.sections.growth import GrowthSection
 from forecast.project.sections.line import LineSection
 from forecast.project.sections.matching import MatchingSection
@@ -53,6 +54,7 @@ class Settings(Section):
     reliability: ReliabilitySection = ReliabilitySection.model_validate({})
     schedule: ScheduleSection = ScheduleSection.model_validate({})
     repairs: tuple[RepairSection, ...] = Field((), alias="repair")
+    field: FieldSection = FieldSection.model_validate({})
     scenarios: tuple[ScenarioSection, ...] = Field((), alias="scenario")
     sweeps: tuple[SweepSection, ...] = Field((), alias="sweep")
     checks: ChecksSection = ChecksSection.model_validate({})
@@ -72,7 +74,7 @@ class Settings(Section):
 
     @model_validator(mode="after")
     def _installed_before_inspected(self) -> Self:
-        if self.line.installed and self.line.installed >= self.runs[0].date:
+        if self.line.installed and self.runs and self.line.installed >= self.runs[0].date:
             raise InputError(
                 "the line is installed after its first run", "Check both dates.", key="installed"
             )
