@@ -54,3 +54,18 @@ def join_flags(flags: Sequence[Flag], count: int) -> NDArray[np.object_]:
         for bits in distinct.tolist()
     ]
     return np.array(texts, dtype=object)[position]
+
+
+def some_named(names: Sequence[str] | NDArray[np.object_], noun: str, most: int = 3) -> str:
+    """
+    >>> some_named(["7"], "defect"), some_named(list("abcd"), "defect", most=2)
+    ('defect 7', '4 defects (a, b, …)')
+    """
+    if len(names) == 1:
+        return f"{noun} {names[0]}"
+    return f"{len(names):,} {noun}s ({', '.join(map(str, names[:most]))}{', …' * (len(names) > most)})"
+
+
+def gravest_first(notes: Sequence[Note]) -> list[Note]:
+    """The warnings, in the order of their effect on the plan."""
+    return sorted((note for note in notes if note.warning), key=lambda note: note.effect)
