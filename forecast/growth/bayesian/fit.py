@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from forecast.growth.base import GrowthFit, LinearGrowth
+from forecast.growth.base import GrowthFit, LinearGrowth, SkewedGrowth
 from forecast.growth.bayesian import anchors
 from forecast.growth.bayesian.population import Population, RatePrior, fit_population, model_data
 from forecast.growth.bayesian.priors import rate_priors
@@ -55,7 +55,7 @@ def bayesian_growth(
     return GrowthFit(
         model="bayesian",
         description=description,
-        growth=LinearGrowth(rates.mean, rates.std),
+        growth=SkewedGrowth(rates.mean, rates.std),
         facts=facts,
         flags=(*(prior.flags if prior else ()), *flags),
         notes=(*soil_notes, *field_notes, *remarks(facts, flags, defects, project.units)),
