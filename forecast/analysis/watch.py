@@ -26,7 +26,8 @@ class Watch:
     def of(cls, evidence: Evidence, date: dt.date, planned_digs: pd.DataFrame) -> "Watch":
         """`planned_digs` are the rows of digs.csv that are in the plan."""
         limit_frac, repaired = evidence.project.schedule.outlook_depth_frac, evidence.defects.repaired
-        outlook = joint_outlook(evidence.inspections, evidence.matching, date, limit_frac, repaired)
+        rate = evidence.project.growth.rate_mm_per_yr
+        outlook = joint_outlook(evidence.inspections, evidence.matching, date, limit_frac, repaired, rate)
         ends_m = (planned_digs[name].to_numpy(dtype=float) for name in ("start_m", "end_m"))
         return cls(outlook, outlook.joints.touched(*ends_m))
 

@@ -73,11 +73,13 @@ def joint_outlook(
     date: dt.date,
     depth_frac: float,
     repaired: Bools | None = None,
+    assumed_rate_mm_per_yr: float | None = None,
 ) -> Outlook:
     """The outlook on `date` for `depth_frac` (d/t), if nothing is dug until then.
 
     `inspections` come oldest first, and `matching` only lays them over one another. `repaired` marks defects
-    of the latest one; without it, its listing says which are.
+    of the latest one; without it, its listing says which are. The assumed rate serves where the
+    inspections show none.
 
     >>> from forecast.simulation import simulate_line
     >>> line = simulate_line(seed=1, pits=300, years=[0])
@@ -90,7 +92,8 @@ def joint_outlook(
     repaired = latest.listing.defects["repaired"].to_numpy(dtype=bool) if repaired is None else repaired
     *earlier, now = seen = list(_on_joints(inspections, matching, joints, repaired))
     wall_mm = float(np.median(now.wall_mm)) if len(now.wall_mm) else 1.0
-    rate, new_share = _rate_mm_per_yr(earlier, now, wall_mm), _new_share(earlier, now, depth_frac)
+    assumed = UNKNOWN_RATE_MM_PER_YR if assumed_rate_mm_per_yr is None else assumed_rate_mm_per_yr
+    rate, new_share = _rate_mm_per_yr(earlier, now, wall_mm, assumed), _new_share(earlier, now, depth_frac)
     lead_yr = max(years_between(latest.date, date), 0)
     scatter = _scatter_frac(earlier, now, np.sqrt(2) * latest.sizing.depth_std(np.array([wall_mm]))[0])
     softness = SOFTNESS * max(np.hypot(scatter, rate * lead_yr / wall_mm), 0.01)
@@ -131,17 +134,17 @@ def _on_joints(
     yield seen(inspections[-1], own, ~repaired, np.ones(len(joints), dtype=bool))
 
 
-def _rate_mm_per_yr(earlier: Sequence[_Seen], now: _Seen, wall_mm: float) -> float:
+def _rate_mm_per_yr(earlier: Sequence[_Seen], now: _Seen, wall_mm: float, assumed: float) -> float:
     """From the median change on the joints that were corroded before, which no later reading has chosen."""
     changes = [
         ((now.greatest_frac - run.greatest_frac)[run.greatest_frac > 0], run.age_yr) for run in earlier
     ]
     changes = [(change, years) for change, years in changes if len(change)]
     if not changes:
-        return UNKNOWN_RATE_MM_PER_YR
+        return assumed
     measured = wall_mm * sum(np.median(change) for change, _ in changes) / sum(years for _, years in changes)
     count = max(len(change) for change, _ in changes)
-    return max(_steadied(measured, count, UNKNOWN_RATE_MM_PER_YR), LEAST_RATE_MM_PER_YR)
+    return max(_steadied(measured, count, assumed), LEAST_RATE_MM_PER_YR)
 
 
 def _scatter_frac(earlier: Sequence[_Seen], now: _Seen, stated_frac: float) -> float:
