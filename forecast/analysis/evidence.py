@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import platformdirs
 
+from forecast.analysis.field.findings import Findings, apply_findings, gather_field_work, with_sleeves
 from forecast.assessment.profile_rates import with_profile_rates
 from forecast.errors import InputError
 from forecast.files.digest import file_sha256
@@ -16,7 +17,6 @@ from forecast.growth.fixed import fixed_growth
 from forecast.inputs.checks.tolerance import tolerance_notes
 from forecast.inputs.defects import Defects, place_defects
 from forecast.inputs.inspection import Inspection, read_inspections
-from forecast.inputs.repairs import mark_repaired
 from forecast.notes import Flag, Note
 from forecast.project.file import Project
 
@@ -44,6 +44,7 @@ class Evidence:
     fit: GrowthFit
     flags: tuple[Flag, ...]
     notes: tuple[Note, ...]
+    field: Findings | None = None  # None only for a line that has no inspection
 
     @property
     def latest(self) -> Inspection:
@@ -56,12 +57,17 @@ def gather_evidence(project: Project, progress: Progress = silent) -> Evidence:
     inspections = read_inspections(project)
     latest = inspections[-1]
     defects, flags, placing_notes = place_defects(project, latest)
-    defects, repair_notes = mark_repaired(project, latest, defects)
     matching = _match(project, inspections, progress)
+    work = gather_field_work(project, inspections, matching, defects)
     progress(f"Fitting the growth ({model})")
-    soil = _soil(model, project, latest, defects) if project.soil and model in ("soil", "bayesian") else None
-    fit = _fit(model, project, inspections, defects, matching, soil)
-    fit = replace(fit, growth=with_profile_rates(defects, fit.growth))
+    soil = (
+        _soil(model, project, latest, work.defects)
+        if project.soil and model in ("soil", "bayesian")
+        else None
+    )
+    fit = _fit(model, project, with_sleeves(inspections, matching, work), work.defects, matching, soil)
+    growth = with_profile_rates(work.defects, fit.growth)
+    field, defects, growth = apply_findings(project, inspections, matching, work, growth)
     return Evidence(
         project=project,
         input_hashes=hash_inputs(project),
@@ -69,14 +75,15 @@ def gather_evidence(project: Project, progress: Progress = silent) -> Evidence:
         defects=defects,
         matching=matching,
         soil=soil,
-        fit=fit,
+        fit=replace(fit, growth=growth),
+        field=field,
         flags=(*latest.listing.flags, *flags, *(matching.flags if matching else ()), *fit.flags),
         notes=(
             *project.notes,
             *_listing_notes(inspections),
             *placing_notes,
             *tolerance_notes(latest),
-            *repair_notes,
+            *field.notes,
             *(matching.notes if matching else ()),
             *model_notes,
             *fit.notes,

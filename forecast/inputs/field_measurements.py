@@ -26,13 +26,14 @@ class FieldMeasurements(Columns):
     defect: Ints
     day: Ints  # the date's ordinal
     depth_mm: Floats
+    std_mm: Floats
 
     def __len__(self) -> int:
         return len(self.run)
 
 
 _NOTHING = np.empty(0, dtype=np.int64)
-NO_MEASUREMENTS = FieldMeasurements(_NOTHING, _NOTHING, _NOTHING, np.empty(0))
+NO_MEASUREMENTS = FieldMeasurements(_NOTHING, _NOTHING, _NOTHING, np.empty(0), np.empty(0))
 
 
 def read_field_measurements(
@@ -50,7 +51,9 @@ def read_field_measurements(
     wall_mm = np.empty(len(table))
     for number, inspection in enumerate(inspections):
         wall_mm[run == number] = inspection.listing.defects["wall_mm"].to_numpy()[defect[run == number]]
-    measured = FieldMeasurements(run, defect, _days(table), _depths_mm(table, wall_mm))
+    measured = FieldMeasurements(
+        run, defect, _days(table), _depths_mm(table, wall_mm), np.full(len(run), 0.25)
+    )
     return measured, tuple(Note(f"{path.name}: {note.text}", note.warning) for note in table.notes)
 
 

@@ -10,12 +10,15 @@ from forecast.arrays import Bools
 from forecast.errors import InputError
 from forecast.inputs.defects import Defects
 from forecast.inputs.inspection import Inspection
-from forecast.notes import Note
+from forecast.notes import Effect, Note
 from forecast.project.file import Project
-from forecast.project.sections.schedule import DefectChoice, RepairSection
+from forecast.project.sections.schedule import DefectChoice
 
 # Distances are typed to the millimetre at best.
 _SLACK_M = 0.001
+SEALING = ("sleeve", "wrap", "clamp")
+_RESTORING = (*SEALING, "replacement", "repaired")
+_COLUMNS = {"latest": "int64", "date": "datetime64[s]", "repair": "str"}
 
 
 class DefectFinder:
@@ -50,37 +53,64 @@ class DefectFinder:
         return list(self._ids[touched & ~self.covered(choice, "")])
 
 
+def restores(kind: pd.Series, date: pd.Series, run_date: dt.date) -> Bools:
+    """Whether a repair takes out of the plan what the run of `run_date` reports at its place."""
+    new_pipe = (kind == "replacement") & (date < pd.Timestamp(run_date))
+    return (kind.isin(_RESTORING) & ~new_pipe).to_numpy()
+
+
+def stated_repairs(
+    project: Project, inspection: Inspection, defects: Defects
+) -> tuple[pd.DataFrame, tuple[Note, ...]]:
+    """The `[[repair]]` entries as field records: `latest` (a defect's position), `date` and `repair`."""
+    finder = DefectFinder(project, inspection, defects)
+    frames, notes = [pd.DataFrame(columns=list(_COLUMNS)).astype(_COLUMNS)], []
+    for number, repair in enumerate(project.repairs, 1):
+        covered = np.flatnonzero(finder.covered(repair, f"[[repair]] no. {number}"))
+        entry = {"latest": covered, "date": pd.Timestamp(repair.date), "repair": repair.kind}
+        frames.append(pd.DataFrame(entry).astype(_COLUMNS))
+        name = f"Repair no. {number} ({repair.kind}, {repair.date})"
+        notes += _objections(name, repair.kind, frames[-1], inspection.date)
+        if repair.kind != "recoat" and (partly := finder.partly_covered(repair)):
+            text = f"{name} covers only part of these defects, which still count: {', '.join(partly[:10])}."
+            notes.append(Note(text, True, 'Check its "from" and "to".', Effect.LITTLE, "partly-repaired"))
+    return pd.concat(frames, ignore_index=True), tuple(notes)
+
+
+def with_repairs(defects: Defects, records: pd.DataFrame, run_date: dt.date) -> tuple[Defects, list[Note]]:
+    """The repair of a listed cluster is that of its members, and the other way round."""
+    if not (records["repair"] != "").any():
+        return defects, []
+    repaired = np.zeros(len(defects), dtype=bool)
+    repaired[records["latest"][restores(records["repair"], records["date"], run_date)]] = True
+    member = (defects.cluster >= 0) & ~defects.stands_for_members
+    repaired[member] |= repaired[defects.cluster[member]]
+    repaired |= defects.repaired
+    open_members = np.bincount(defects.cluster[member & ~repaired], minlength=len(defects))
+    repaired |= defects.stands_for_members & (open_members == 0)
+    count = int((repaired & ~defects.repaired).sum())
+    note = Note(f"The project's repairs restore {count:,} of the defects, which no longer govern.")
+    return dataclasses.replace(defects, repaired=repaired), [note]
+
+
 def mark_repaired(
     project: Project, inspection: Inspection, defects: Defects
 ) -> tuple[Defects, tuple[Note, ...]]:
     """`defects` with the project's `[[repair]]` entries applied."""
-    if not project.repairs:
-        return defects, ()
-    finder = DefectFinder(project, inspection, defects)
-    repaired, notes = defects.repaired.copy(), []
-    for number, repair in enumerate(project.repairs, 1):
-        covered = finder.covered(repair, f"[[repair]] no. {number}")
-        name = f"Repair no. {number} ({repair.kind}, {repair.date})"
-        if objection := _objection(repair, inspection.date, int(covered.sum())):
-            notes.append(
-                Note(f"{name} {objection}.", warning=repair.kind != "recoat" and bool(covered.any()))
-            )
-        else:
-            repaired |= covered
-        if repair.kind != "recoat" and (partly := finder.partly_covered(repair)):
-            text = f"{name} covers only part of these defects, which still count: {', '.join(partly[:10])}."
-            notes.append(Note(text, warning=True))
-    count = int((repaired & ~defects.repaired).sum())
-    notes.insert(0, Note(f"The project's repairs restore {count:,} of the defects, which no longer govern."))
-    return dataclasses.replace(defects, repaired=repaired), tuple(notes)
+    records, objections = stated_repairs(project, inspection, defects)
+    defects, notes = with_repairs(defects, records, inspection.date)
+    return defects, (*notes, *objections)
 
 
-def _objection(repair: RepairSection, run_date: dt.date, count: int) -> str:
+def _objections(name: str, kind: str, records: pd.DataFrame, run_date: dt.date) -> list[Note]:
     """Why a repair earns no credit, if it does not."""
-    if not count:
-        return "covers no whole defect of the latest run"
-    if repair.kind == "recoat":
-        return "does not restore strength, so its defects still count"
-    if repair.kind == "replacement" and repair.date < run_date:
-        return "came before the latest run, so the defects found there are in the new pipe and still count"
-    return ""
+    if records.empty:
+        return [Note(f"{name} covers no whole defect of the latest run.")]
+    if restores(records["repair"], records["date"], run_date).all():
+        return []
+    if kind == "recoat":
+        return [Note(f"{name} does not restore strength, so its defects still count.")]
+    text = (
+        f"{name} came before the latest run, so the defects found there are in the new pipe and still count."
+    )
+    return [Note(text, True, "Check its date and place.", Effect.LITTLE, "defects-in-new-pipe")]

@@ -1,0 +1,1 @@
+"""What the digs found and did, and what that says of each tool."""

@@ -1,0 +1,156 @@
+"""A tool against the ditch: API 1163's Level 2 test, and the tool's bias and scatter. Depths are d/t."""
+
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from forecast.arrays import Floats, Values
+
+Outcome = Literal["rejected", "not rejected", "exceeded"]
+Z = NormalDist().inv_cdf(0.95)
+MOST_FURTHER_DIGS = 500
+FEWEST_READINGS = 50  # from which the shape of a listing can be told
+_BINS, _KNOT_SHARES, _RIDGE = 60, (0.02, 0.4, 0.8, 0.98), 0.1
+_SCATTERS = np.geomspace(0.02, 6, 240)  # as multiples of the stated one
+_TRUST_IN_STATED = 0.9  # the prior probability that the tool scatters as its vendor says
+_MOST_EXCESS_STDS = 2.5
+
+
+class Level2(NamedTuple):
+    within: int
+    lower: float
+    upper: float
+    outcome: Outcome
+
+
+def level_2(within: int, count: int, certainty: float = 0.8, z: float = Z) -> Level2:
+    """Tests a tool's stated `certainty`, given that `within` of `count` digs were within tolerance.
+
+    Agresti and Coull's bounds: ñ = n + z², p = (X + z²/2) / ñ, p ± z √(p (1 − p) / ñ), for n ≥ 1.
+    The tool is rejected if the upper is below the certainty (API 1163, 2021, Level 2; second-hand).
+
+    >>> test = level_2(16, 25)
+    >>> round(test.lower, 4), round(test.upper, 4), test.outcome
+    (0.4752, 0.7775, 'rejected')
+    """
+    lower, upper = map(float, _bounds(within, count, z))
+    outcome: Outcome = (
+        "rejected" if upper < certainty else "exceeded" if lower > certainty else "not rejected"
+    )
+    return Level2(within, lower, upper, outcome)
+
+
+def further_digs(within: int, count: int, share: float, certainty: float = 0.8, z: float = Z) -> int | None:
+    """How many more digs settle the test, if `share` of them are within tolerance. None past 500.
+
+    >>> further_digs(18, 25, share=0.72), further_digs(18, 25, share=1.0)
+    (43, 38)
+    """
+    more = np.arange(MOST_FURTHER_DIGS + 1)
+    lower, upper = _bounds(within + share * more, count + more, z)
+    settled = (upper < certainty) | (lower > certainty)
+    return int(settled.argmax()) if settled.any() else None
+
+
+def _bounds(within: Values, count: Values, z: float) -> tuple[Floats, Floats]:
+    widened = np.add(count, z**2)
+    share = np.add(within, z**2 / 2) / widened
+    half = z * np.sqrt(share * (1 - share) / widened)
+    return np.maximum(share - half, 0), np.minimum(share + half, 1)
+
+
+class Rarity(NamedTuple):
+    """−(log f)′ and −(log f)″ at some readings, where f is the density of all the run's readings."""
+
+    slope: Floats
+    curvature: Floats
+
+    def excess(self, std: Values) -> Floats:
+        """Tweedie's formula: given the reading, its random error has the mean −σ² (log f)′.
+
+        Shallow defects outnumber deep ones, so a deep reading is more often a shallow defect read deep than
+        the other way round. Given the reading, it no longer matters why that defect was listed or dug.
+        """
+        return std * np.clip(std * self.slope, -_MOST_EXCESS_STDS, _MOST_EXCESS_STDS)
+
+    def variance(self, std: Values) -> Floats:
+        return np.square(std) * np.clip(1 - np.square(std) * self.curvature, 0.25, 1.5)
+
+
+def rarity(readings: Floats, at: Floats) -> Rarity:
+    """Fits log f as a natural cubic spline to the counts of `readings`. Zero where they are too few."""
+    knots = np.unique(np.quantile(readings, _KNOT_SHARES))
+    if len(readings) < FEWEST_READINGS or len(knots) < 3:
+        return Rarity(np.zeros(len(at)), np.zeros(len(at)))
+    edges = _bin_edges(readings)
+    weights = _poisson_fit(_spline((edges[1:] + edges[:-1]) / 2, knots), np.histogram(readings, edges)[0])
+    step = 1e-4
+    below, here, above = (_spline(at + shift, knots) @ weights for shift in (-step, 0, step))
+    return Rarity((below - above) / (2 * step), (2 * here - below - above) / step**2)
+
+
+def _bin_edges(readings: Floats) -> Floats:
+    """From the reporting threshold to well past the deepest. Each bin holds equally many rounded values."""
+    values = np.unique(readings.round(4))
+    rounding, span = np.diff(values).min(), 1.5 * np.ptp(values)
+    width = rounding * np.ceil(span / _BINS / rounding)
+    return np.arange(values[0] - rounding / 2, values[0] + span + width, width)
+
+
+def _spline(x: Floats, knots: Floats) -> Floats:
+    x, knots = (x - knots[0]) / np.ptp(knots), (knots - knots[0]) / np.ptp(knots)
+    cubes = np.maximum(x[:, None] - knots, 0) ** 3
+    bends = (cubes[:, :-1] - cubes[:, -1:]) / (knots[-1] - knots[:-1])
+    return np.column_stack([np.ones(len(x)), x, bends[:, :-1] - bends[:, -1:]])
+
+
+def _poisson_fit(design: Floats, counts: Floats) -> Floats:
+    from scipy.optimize import minimize
+
+    ridge = np.r_[0, 0, np.full(design.shape[1] - 2, _RIDGE)] / 100
+
+    def cost(weights: Floats) -> tuple[float, Floats]:
+        expected = np.exp(np.minimum(logs := design @ weights, 50))
+        gradient = design.T @ (expected - counts) + ridge * weights
+        return expected.sum() - counts @ logs + ridge @ weights**2 / 2, gradient
+
+    start = np.r_[np.log(counts.mean()), np.zeros(design.shape[1] - 1)]
+    return minimize(cost, start, jac=True, method="BFGS").x
+
+
+@dataclass(frozen=True)
+class Performance:
+    bias_frac: float  # tool less field
+    bias_std_frac: float  # the standard error of that
+    std_frac: float  # the scatter of one reading, from the digs alone
+    std_error_frac: float
+    likely_std_ratio: float  # the scatter over the stated one, with the vendor's word counted
+
+
+def performance(error: Floats, field_std: Floats, stated_std: Floats, rare: Rarity) -> Performance:
+    """Fits error = bias + excess(σ) + scatter, for each σ on a grid. `error` is tool less field.
+
+    The excess goes with σ², which a few digs tell poorly. So the bias is averaged over σ, with most of the
+    prior weight on the stated σ: the digs overrule it only where they contradict it.
+    """
+    ratios = np.append(_SCATTERS, 1.0)
+    std = ratios[:, None] * stated_std
+    residual, weight = error - rare.excess(std), 1 / (rare.variance(std) + np.square(field_std))
+    precision = weight.sum(axis=1)
+    bias = (weight * residual).sum(axis=1) / precision
+    misfit = (weight * np.square(residual - bias[:, None]) - np.log(weight)).sum(axis=1) + np.log(precision)
+    likelihood = np.exp((misfit.min() - misfit) / 2)
+    prior = np.append(np.full(len(_SCATTERS), (1 - _TRUST_IN_STATED) / len(_SCATTERS)), _TRUST_IN_STATED)
+    posterior = prior * likelihood / (prior @ likelihood)
+    mean = posterior @ bias
+    measured_std = float(ratios[likelihood.argmax()] * stated_std.mean()) if len(error) > 1 else np.nan
+    total_variance = measured_std**2 + np.square(field_std).mean()
+    return Performance(
+        bias_frac=float(mean),
+        bias_std_frac=float(np.sqrt(posterior @ (1 / precision + np.square(bias - mean)))),
+        std_frac=measured_std,
+        std_error_frac=float(total_variance / measured_std / np.sqrt(2 * max(len(error) - 1, 1))),
+        likely_std_ratio=float(posterior @ ratios),
+    )
