@@ -12,9 +12,10 @@ from forecast import units
 from forecast.errors import InputError
 from forecast.inputs.listing.model import Listing
 from forecast.inputs.listing.words import Vocabulary
+from forecast.inputs.stretches import grade_of
 from forecast.inputs.tables import Table, split_header
 from forecast.inputs.tables.dates import date_readings
-from forecast.strength.steel import GRADES, SAME_SMYS, grade_strengths_mpa
+from forecast.strength.steel import grade_strengths_mpa
 
 Rows = list[list[str]]
 
@@ -62,8 +63,6 @@ def listed_facts(listing: Listing) -> dict[str, str]:
         if key in listing.columns and value > 0:
             unit = _QUANTITIES[key].unit(listing.columns[key].unit or "")
             facts[key] = f"{value / unit.scale:.6g} {unit.symbol}"
-    if grade := _grade(defects["smys_mpa"].min()):
-        facts["grade"] = grade
     return facts
 
 
@@ -123,15 +122,10 @@ def _fact(key: str | None, value: str, unit: str | None, words: Vocabulary) -> t
         if key in _QUANTITIES:
             text = f"{value} {words.unit(unit)}" if unit and value[-1:].isdigit() else value
             if (size := _QUANTITIES[key].parse(text)) > 0:
-                return ("grade", _grade(size)) if key == "smys" else (key, text)
+                return ("grade", grade_of(size)) if key == "smys" else (key, text)
     return "", ""
 
 
 def _sure_date(text: str) -> dt.date | None:
     dates = set(date_readings(text).values())
     return dates.pop() if len(dates) == 1 else None
-
-
-def _grade(smys_mpa: float) -> str:
-    nearest = min(GRADES, key=lambda name: abs(GRADES[name][0] - smys_mpa))
-    return nearest if abs(GRADES[nearest][0] / smys_mpa - 1) <= SAME_SMYS else ""

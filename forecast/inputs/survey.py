@@ -19,6 +19,7 @@ from forecast.inputs.listing.columns import candidates
 from forecast.inputs.listing.model import Listing, RecognisedColumn
 from forecast.inputs.listing.read import interpret, is_listing, recogniser
 from forecast.inputs.listing.words import Vocabulary, load_vocabulary
+from forecast.inputs.stretches import Stretch, listed_grades
 from forecast.inputs.tables import Table
 from forecast.inputs.tables.read import no_table, read_grids, table_of
 from forecast.notes import Note
@@ -47,6 +48,7 @@ class SheetSurvey:
     notes: tuple[Note, ...] = ()
     problem: str | None = None
     doubts: Mapping[str, str] = field(default_factory=dict)
+    stretches: tuple[Stretch, ...] = ()  # of another grade than that in `facts`
 
     @property
     def title(self) -> str:
@@ -115,9 +117,11 @@ def _survey(table: Table, words: Vocabulary, options: ReadingOptions, facts: dic
     listed = listed_facts(listing)
     if (listing.defects["wall_mm"] == _STAND_IN_WALL_MM).any():
         listed.pop("wall", None)
+    grade, stretches = listed_grades(listing)
+    listed |= {"grade": grade} if grade else {}
     counts = {**outline.counts, **_counts(listing)}
     read = replace(outline, columns=listing.columns, counts=counts, facts=listed | facts, notes=listing.notes)
-    return _with_tolerance(read, listed_tolerances(listing, table, words))
+    return _with_tolerance(replace(read, stretches=stretches), listed_tolerances(listing, table, words))
 
 
 def _with_tolerance(survey: SheetSurvey, listed: dict[str, list[str]]) -> SheetSurvey:

@@ -56,9 +56,18 @@ class GrowthKeys(Keys):
 
 class AssessmentKeys(Keys):
     method: str | None = Field(None, description="dnv-a, dnv-b, b31g or modified-b31g.")
-    interaction: bool | None = None
+    edition: str | None = Field(None, description="Of RP-F101: 2004 or 2015.")
+    interaction: bool | str | list[str] | None = Field(None, union_mode="left_to_right")
     reliability: bool | None = None
     horizon: str | None = Field(None, examples=["50 yr"])
+
+
+class ScheduleKeys(Keys):
+    rules: list[str] | str | None = Field(None, examples=[["us-gas-hca"]])
+    class_location: int | None = Field(None, description="1 to 4, for the US gas rules.")
+    interval: str | None = Field(None, examples=["5 yr"], description="The interval to plan for.")
+    dig_cost: int | float | None = None
+    inspection_cost: int | float | None = None
 
 
 class SoilKeys(Keys):
@@ -80,6 +89,7 @@ class Settings(BaseModel):
     run: list[RunKeys] | None = Field(None, description="Every inspection: one that is left out is removed.")
     growth: GrowthKeys | None = None
     assessment: AssessmentKeys | None = None
+    schedule: ScheduleKeys | None = None
     soil: SoilKeys | None = None
     report: ReportKeys | None = None
 

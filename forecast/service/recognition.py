@@ -9,6 +9,7 @@ from pydantic import BaseModel, Field
 
 from forecast.analysis.evidence import Progress
 from forecast.errors import InputError
+from forecast.inputs.stretches import Stretch
 from forecast.inputs.survey import SheetSurvey, survey_file
 from forecast.output.ownership import listed_files
 from forecast.plain import plain
@@ -37,6 +38,7 @@ class Sheet(BaseModel):
         default={},
         description="What it says of date, tolerance, name, diameter, wall, grade and pressure: to confirm.",
     )
+    stretches: list[Stretch] = Field(default=[], description="Of another grade than that in `facts`.")
     warnings: list[str] = Field(default=[], description="Notes on the reading that need a look.")
     notes: list[str] = []
     problem: str | None = Field(default=None, description="Why it cannot be read as it is.")
@@ -132,7 +134,8 @@ def _sheet(name: str, survey: SheetSurvey) -> Sheet:
         corrosion_rows=survey.counts.get("corrosion"),
         weld_rows=survey.counts.get("welds"),
         facts=dict(survey.facts),
-        warnings=[note.text for note in survey.notes if note.warning],
+        stretches=list(survey.stretches),
+        warnings=[str(note) for note in survey.notes if note.warning],
         notes=[note.text for note in survey.notes if not note.warning],
         problem=survey.problem,
         verdict=_verdict(survey),

@@ -1,10 +1,12 @@
 """The setup form. It invents nothing: a field holds the project's value or a listing's, or is empty."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from forecast import units
+from forecast.inputs import questions
+from forecast.inputs.stretches import Stretch
 from forecast.project.listing_fields import FIELDS
 from forecast.project.sections.report import NAMED_PERIODS
 from forecast.service.editing import written_settings
@@ -37,6 +39,8 @@ _CHOICES = {
         "b31g": "ASME B31G",
         "modified-b31g": "Modified B31G",
     },
+    "edition": {"": "Not stated: 2004", "2004": "2004", "2015": "2015 and later"},
+    "class_location": {"": "Choose"} | dict(questions.CLASS_LOCATION.choices),
     "interaction": {"": "Not stated: yes", "true": "Yes", "false": "No"},
     "reliability": {"": "Not stated: no", "true": "Yes", "false": "No"},
     "coating": {"": "Not known"} | COATINGS,
@@ -53,14 +57,15 @@ _UNITS = {
     "rate": ("mm/yr", "mpy"),
     "rate_std": ("mm/yr", "mpy"),
     "horizon": ("yr", "yr"),
+    "interval": ("yr", "yr"),
     "potential": ("mV", "mV", "V"),
     "tolerance": ("%", "%", "mm", "in"),
     "confidence": ("%", "%"),
 }
 # These are the likeliest way to a wrong date, so the user types them even where a listing has them.
 _TO_TYPE = ("pressure", "tolerance")
-# Where a column varies, the survey gives its least favourable value.
-_WORST = {"wall": "thinnest", "grade": "lowest", "date": "date"}
+# What the survey gives where a column varies.
+_TAKEN = {"wall": "thinnest", "grade": "main grade", "date": "date"}
 
 
 @dataclass(frozen=True)
@@ -77,6 +82,8 @@ class Entries:
             return "-".join(part.zfill(2) for part in re.findall(r"\d+", str(value))[:3])
         if key == "confidence" and value and "%" not in str(value):
             return f"{100 * float(value):g} %" if re.fullmatch(r"\d*\.?\d+", str(value)) else str(value)
+        if isinstance(value, list):
+            return ", ".join(map(str, value))
         return str(value).lower() if isinstance(value, bool) else str(value)
 
     def quantity(self, key: str) -> tuple[str, str]:
@@ -85,7 +92,7 @@ class Entries:
         return number, unit or _split(self.found.get(key, ""))[1] or _UNITS[key][self.in_inches]
 
     def hint(self, key: str, otherwise: str = "") -> str:
-        said = f"The listing's {_WORST.get(key, 'value')} is {self.found[key]}." if key in self.found else ""
+        said = f"The listing's {_TAKEN.get(key, 'value')} is {self.found[key]}." if key in self.found else ""
         return f"{otherwise} {said}".strip()
 
     def units(self, key: str) -> dict[str, str]:
@@ -100,6 +107,7 @@ class SetupForm:
     settings: dict[str, Any]
     sheets: list[Sheet]
     fields = FIELDS
+    asked = questions
     main_fields = ("distance", "depth", "length", "wall", "width", "clock", "type", "surface", "id")
 
     @classmethod
@@ -111,12 +119,51 @@ class SetupForm:
 
     def section(self, name: str) -> Entries:
         written = self.settings.get(name)
-        used = sorted(filter(self.uses, self.sheets), key=lambda sheet: sheet.facts.get("date", ""))
-        found = {key: text for sheet in used for key, text in sheet.facts.items()} if name == "line" else {}
+        found = (
+            {key: text for sheet in self._used for key, text in sheet.facts.items()} if name == "line" else {}
+        )
         return Entries(written if isinstance(written, dict) else {}, found, self._in_inches)
 
     def run(self, sheet: Sheet) -> Entries:
         return Entries(sheet.run or {}, sheet.facts, self._in_inches)
+
+    @property
+    def stretches(self) -> list[Stretch]:
+        """Offered once, for a new project. Afterwards its segments are the user's."""
+        graded = [sheet for sheet in self._used if "grade" in sheet.facts]
+        return graded[-1].stretches if graded and not self.settings else []
+
+    @property
+    def product(self) -> str:
+        """As far as the project's rules tell."""
+        return questions.product_of(self.section("schedule").text("rules")) or ""
+
+    @property
+    def rules_choices(self) -> dict[str, str]:
+        choices = dict(questions.rules_question().choices)
+        return {"": choices.pop(questions.NO_RULES)} | choices
+
+    @property
+    def proposals(self) -> dict[str, Any]:
+        """For the page's script: what each pair of answers proposes, and which rules go with what."""
+        products, locations = ("", *questions.PRODUCT.choices), ("", *questions.LOCATION.choices)
+        return {
+            "proposed": {
+                product: {place: asdict(questions.propose(product, place)) for place in locations}
+                for product in products
+            },
+            "rules": {
+                name: {
+                    "product": questions.product_of(name),
+                    "by_class": questions.needs_class_location(name),
+                }
+                for name in self.rules_choices
+            },
+        }
+
+    @property
+    def _used(self) -> list[Sheet]:
+        return sorted(filter(self.uses, self.sheets), key=lambda sheet: sheet.facts.get("date", ""))
 
     @property
     def _in_inches(self) -> bool:

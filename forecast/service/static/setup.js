@@ -53,10 +53,60 @@ sheets.forEach((sheet, number) => {
   });
 });
 
+const questions = document.getElementById("questions");
+const { proposed, rules: presets } = JSON.parse(questions.dataset.proposals);
+const [product, place, rules, classLocation, method, edition, safetyClass] = [
+  "product", "location", "schedule.rules", "schedule.class_location", "assessment.method", "assessment.edition",
+  "line.safety_class",
+].map((id) => document.getElementById(id));
+const touched = new Set();
+form.addEventListener("change", ({ target }) => touched.add(target), { capture: true });
+
+/** Only what applies is asked. A value that is there stays in sight, since it will be saved. */
+function showWhatApplies() {
+  const byClass = presets[rules.value]?.by_class ?? true;
+  const isDnv = !method.value.endsWith("b31g");
+  classLocation.required = Boolean(presets[rules.value]?.by_class && touched.has(rules));
+  for (const [field, applies] of [[classLocation, byClass], [edition, isDnv], [safetyClass, isDnv]]) {
+    field.closest(".field").hidden = !applies && !field.value;
+  }
+  for (const option of rules.options) {
+    const only = presets[option.value]?.product;
+    option.hidden = Boolean(only && product.value && only !== product.value && !option.selected);
+  }
+}
+
+questions.addEventListener("change", ({ target }) => {
+  if ((target === product || target === place) && (product.value || place.value)) {
+    const proposal = proposed[product.value][place.value];
+    rules.value = proposal.rules in presets ? proposal.rules : "";
+    method.value = proposal.method;
+    edition.value = proposal.edition ?? "";
+    touched.add(rules).add(edition);
+    const doubt = rules.value ? " The rules are proposed for a line in the United States: check that they apply." : "";
+    document.getElementById("proposal").textContent = proposal.reason + doubt;
+  }
+  showWhatApplies();
+});
+showWhatApplies();
+
+function stretches() {
+  const rows = document.querySelectorAll("#stretches tbody tr");
+  return [...rows].map(({ cells: [from, to, grade] }) => ({ from: from.textContent, to: to.textContent, grade: grade.textContent }));
+}
+
 /** A project usually writes 80 % as 0.8, and saving must not reword what was left alone. */
 const asShare = (text) => (/^\d\d? %$/.test(text) ? parseInt(text) / 100 : text);
 
 form.addEventListener("sending", ({ detail: settings }) => {
   const whole = (run, number) => ({ ...run, confidence: asShare(run.confidence), columns: corrections[number] });
   settings.run = (settings.run ?? []).map(whole).filter(Boolean);
+  // The form shows a list as one text. Whatever was left alone stays as the project wrote it.
+  for (const field of [rules, edition, form.elements["assessment.interaction"]]) {
+    const [section, key] = field.name.split(".");
+    if (!touched.has(field)) delete settings[section][key];
+  }
+  if (settings.schedule.rules) settings.schedule.rules = settings.schedule.rules.split(", ");
+  const offered = document.getElementById("use-stretches");
+  if (offered) settings.segment = offered.checked ? stretches() : null;
 });
