@@ -1,7 +1,7 @@
 """`forecast extremes`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -39,6 +39,13 @@ def extremes(
     exponent: Annotated[
         float | None, _option("NUMBER", "Depth grows as age to this power; 1 if left out.")
     ] = None,
+    tolerance: Annotated[
+        str | None, _option("DEPTH", 'Sizing error of a depth, ± at 80 % confidence: "0.3 mm" or "10 %".')
+    ] = None,
+    reading: Annotated[
+        Literal["depth", "remaining-wall"] | None,
+        typer.Option(help="What the column holds; by its header if left out."),
+    ] = None,
     resamples: Annotated[int, typer.Option(min=199, max=20_000, help="Bootstrap resamples.")] = 999,
     seed: Annotated[int, typer.Option(min=0, help="Seed of the bootstrap.")] = 0,
 ) -> None:
@@ -49,7 +56,7 @@ def extremes(
         from forecast.studies.extremes.study import analyse_extremes
 
         step("Fitting")
-        options = Options(unit, inspected, total, exceed, wall, age, exponent)
+        options = Options(unit, inspected, total, exceed, wall, age, exponent, tolerance, reading)
         result = analyse_extremes(file, column, sheet=sheet, options=options, resamples=resamples, seed=seed)
         step("Writing the report")
         write_extremes(result, out)
@@ -58,16 +65,19 @@ def extremes(
 
 
 def _summarise(result: "Extremes") -> None:
+    from forecast.extremes.fit import FAMILY_NAMES
     from forecast.studies.extremes import wording as words
 
-    parameters = result.families.candidates["gev"].parameters
-    say(f"GEV fit to {result.maxima.values.size:,} maxima, with 95 % intervals:")
-    for name, value in parameters.items():
-        say(f"  {name:<9}{words.with_span(value)}")
+    fit = result.families.fit
+    say(f"Family: {words.family_reason(fit)}", "bold")
+    say(f"Fitted to {result.maxima.values.size:,} maxima, with 95 % intervals:")
+    for family in ("gumbel", "gev") if fit.family == "gumbel" else ("gev",):
+        parameters = result.families.candidates[family].parameters.items()
+        listed = ", ".join(f"{name} {words.with_span(value)}" for name, value in parameters)
+        say(f"  {FAMILY_NAMES[family]}: {listed}")
     say(f"  {words.SIGN.replace('ξ', 'xi')}.")
-    say(f"Family: {words.family_reason(result.families.fit)}", "bold")
     for tile in words.headlines(result):
         say(f"{tile.label}: {tile.value} ({tile.detail})")
     for note in result.notes:
         if note.warning:
-            say(f"Warning: {note.text}", "yellow")
+            say(f"Warning: {note}", "yellow")

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forecast.arrays import Floats, Values, chunks
+from forecast.arrays import Bools, Floats, Values, chunks
 from forecast.extremes.gev import Gev
-from forecast.extremes.likelihood import maximise
+from forecast.extremes.likelihood import maximise, spread_evenly
 
 CONFIDENCE = 0.95
 LARGEST_RESAMPLE = 1000
@@ -53,19 +53,24 @@ def bootstrap(
     resamples: int,
     seed: int,
     as_recorded: Callable[[Floats], Floats] = np.asarray,
+    censored: Bools | None = None,
 ) -> Bootstrap:
     """Refits samples drawn from `fit`. `as_recorded` rounds them as the data were, so that they tie alike.
+    They are censored alike too.
 
     Beyond 1,000 values the resamples stay that size: their errors are scaled by √(1000 / n), and the
     test is made on 1,000 of the values, picked at random.
     """
     random = np.random.default_rng(seed)
     size = min(sample.size, LARGEST_RESAMPLE)
-    tested = random.choice(np.sort(sample), size, replace=False)
+    below = np.zeros(sample.size, bool) if censored is None else censored
+    tested = random.choice(np.lexsort((below, sample)), size, replace=False)
+    limits = _reporting_limits(sample, below)[tested]
     simulated = as_recorded(fit.from_reduced(random.gumbel(size=(resamples, size))))
-    observed = _refit(tested[None, :], xi_range)[3]
+    observed = _refit(sample[None, tested], below[None, tested], xi_range)[3]
+    batches = (simulated[rows] for rows in chunks(resamples, _VALUES_AT_ONCE // size))
     location, scale, xi, statistic = np.hstack(
-        [_refit(simulated[rows], xi_range) for rows in chunks(resamples, _VALUES_AT_ONCE // size)]
+        [_refit(np.maximum(batch, limits), batch < limits, xi_range) for batch in batches]
     )
     failed = resamples - xi.size
     shape_is_free = xi_range[0] < xi_range[1]
@@ -89,17 +94,27 @@ def _reflect(fit: Gev, refits: Gev, shrink: float) -> Gev:
     return Gev(location, scale, fit.xi - shrink * (refits.xi - fit.xi))
 
 
-def _refit(samples: Floats, xi_range: tuple[float, float]) -> Floats:
+def _reporting_limits(sample: Floats, censored: Bools) -> Floats:
+    """What each block would have been reported as less than: the highest stated limit up to its value."""
+    stated = np.r_[-np.inf, np.unique(sample[censored])]
+    return stated[np.searchsorted(stated, sample, side="right") - 1]
+
+
+def _refit(samples: Floats, censored: Bools, xi_range: tuple[float, float]) -> Floats:
     """Rows of location, scale, ξ and A², with a column for each sample whose fit converged."""
-    fits, converged = maximise(samples, xi_range)
+    fits, converged = maximise(samples, xi_range, censored)
     parameters = np.array([fits.location, fits.scale, fits.xi])[:, converged]
-    return np.vstack([parameters, anderson_darling(samples[converged], Gev(*parameters[:, :, None]))])
+    statistic = anderson_darling(samples[converged], Gev(*parameters[:, :, None]), censored[converged])
+    return np.vstack([parameters, statistic])
 
 
-def anderson_darling(samples: Floats, gev: Gev) -> Floats:
-    """A² = −n − Σ (2i − 1) [ln F(x_i) + ln(1 − F(x_(n+1−i)))] / n, along the last axis."""
+def anderson_darling(samples: Floats, gev: Gev, censored: Bools | None = None) -> Floats:
+    """A² = −n − Σ (2i − 1) [ln F(x_i) + ln(1 − F(x_(n+1−i)))] / n, along the last axis.
+
+    Censored values are spread evenly over the probability below their limit.
+    """
     count = samples.shape[-1]
-    log_below = -np.exp(-gev.reduced(np.sort(samples)))
+    log_below = np.sort(gev.log_cdf(samples) + (0 if censored is None else np.log(spread_evenly(censored))))
     log_above = np.log(np.maximum(-np.expm1(log_below), np.finfo(float).tiny))
     return -count - (log_below + log_above[..., ::-1]) @ (2.0 * np.arange(count) + 1) / count
 

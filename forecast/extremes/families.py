@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from forecast.arrays import Floats, Values
+from forecast.arrays import Bools, Floats, Values
 from forecast.extremes.bootstrap import Bootstrap, Estimate, bootstrap, rounding_step
 from forecast.extremes.fit import GevFit, fit_gev, fit_gumbel
 from forecast.extremes.gev import Gev
@@ -29,7 +29,8 @@ class Candidate:
 @dataclass(frozen=True, eq=False)
 class Families:
     """`candidates` has the GEV, the Gumbel, and whichever of Fréchet and Weibull the sign of ξ allows:
-    the other's likelihood is greatest in its Gumbel limit. Positive data add both two-parameter forms.
+    the other's likelihood is greatest in its Gumbel limit. Positive data, none of them censored, add
+    both two-parameter forms.
     """
 
     fit: GevFit
@@ -39,9 +40,13 @@ class Families:
     rounding_step: float
 
 
-def fit_families(sample: Floats, *, resamples: int = 999, seed: int = 0) -> Families:
-    fit, step = fit_gev(sample), rounding_step(sample)
-    resample = partial(bootstrap, resamples=resamples, seed=seed)
+def fit_families(
+    sample: Floats, *, resamples: int = 999, seed: int = 0, censored: Bools | None = None
+) -> Families:
+    below = np.zeros(sample.size, bool) if censored is None else censored
+    fit, step = fit_gev(sample, below), rounding_step(sample[~below])
+    resample = partial(bootstrap, resamples=resamples, seed=seed, censored=below)
+    candidate = partial(_candidate, sample, censored=below)
     gev = resample(sample, fit, XI_RANGE, as_recorded=partial(_rounded, step=step))
     gumbel = resample(sample, fit.gumbel, GUMBEL, as_recorded=partial(_rounded, step=step))
     common: dict[str, Callable[[Gev], Values]] = {
@@ -49,12 +54,12 @@ def fit_families(sample: Floats, *, resamples: int = 999, seed: int = 0) -> Fami
         "scale": lambda g: g.scale,
     }
     candidates = {
-        "gev": _candidate(sample, gev, {**common, "xi": lambda g: g.xi}),
-        "gumbel": _candidate(sample, gumbel, common),
+        "gev": candidate(gev, {**common, "xi": lambda g: g.xi}),
+        "gumbel": candidate(gumbel, common),
     }
     if fit.xi != 0:
-        candidates["frechet" if fit.xi > 0 else "weibull"] = _candidate(sample, gev, _classical(fit.xi))
-    if sample.min() > 0:
+        candidates["frechet" if fit.xi > 0 else "weibull"] = candidate(gev, _classical(fit.xi))
+    if sample.min() > 0 and not below.any():
         candidates["frechet_two_parameter"] = _from_zero(sample, +1, step, resample)
         candidates["weibull_two_parameter"] = _from_zero(sample, -1, step, resample)
     return Families(fit, gev, gumbel, candidates, step)
@@ -95,10 +100,11 @@ def _candidate(
     refits: Bootstrap,
     parameters: Mapping[str, Callable[[Gev], Values]],
     log_jacobian: float = 0.0,
+    censored: Bools | None = None,
 ) -> Candidate:
     return Candidate(
         {name: refits.estimate(parameter) for name, parameter in parameters.items()},
-        float(refits.fit.log_density(sample).sum() + log_jacobian),
+        float(refits.fit.log_likelihood(sample, censored) + log_jacobian),
         refits.anderson_darling,
         refits.p_value,
         refits.failed,

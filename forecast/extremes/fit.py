@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
-from forecast.arrays import Floats
+from forecast.arrays import Bools, Floats
 from forecast.errors import AnalysisError, InputError
 from forecast.extremes.gev import Gev
 from forecast.extremes.likelihood import GUMBEL, XI_RANGE, maximise
@@ -22,6 +22,7 @@ FAMILY_NAMES = {
     "weibull_two_parameter": "two-parameter Weibull",
 }
 FEWEST_VALUES, FEWEST_DISTINCT = 5, 4
+SMALL_SAMPLE = 30
 SIGNIFICANCE = 0.05
 
 
@@ -34,13 +35,23 @@ class GevFit(Gev):
     xi: float
     gumbel: Gev
     gumbel_p_value: float
+    measured: int = SMALL_SAMPLE  # how many of the values were not censored
 
     @property
     def family(self) -> Family:
-        """Gumbel, unless the test rejects ξ = 0 at 5 %; then the sign of ξ decides."""
+        """Gumbel, unless the test rejects ξ = 0 at 5 %; then the sign of ξ decides.
+
+        A bounded tail is the hopeful choice, so it also needs 30 values and a shape that they fix.
+        """
         if self.gumbel_p_value >= SIGNIFICANCE:
             return "gumbel"
-        return "frechet" if self.xi > 0 else "weibull"
+        if self.xi > 0:
+            return "frechet"
+        return "gumbel" if self.measured < SMALL_SAMPLE or self.at_limit else "weibull"
+
+    @property
+    def chosen(self) -> Gev:
+        return self.gumbel if self.family == "gumbel" else self
 
     @property
     def at_limit(self) -> bool:
@@ -48,43 +59,58 @@ class GevFit(Gev):
         return self.xi in XI_RANGE
 
 
-def fit_gev(sample: ArrayLike) -> GevFit:
+def fit_gev(sample: ArrayLike, censored: ArrayLike | None = None) -> GevFit:
     """Maximum likelihood, in the sample's own unit. ξ > 0 is the heavy tail.
 
-    >>> fit = fit_gev(np.random.default_rng(0).gumbel(3.0, 0.5, 5000))
+    `censored` is true where the sample holds only a limit, as for a reading of "<1.5".
+
+    >>> depths_mm = np.random.default_rng(0).gumbel(3.0, 0.5, 5000)
+    >>> fit = fit_gev(np.maximum(depths_mm, 3.2), censored=depths_mm < 3.2)
     >>> round(fit.location, 1), round(fit.scale, 1), fit.family
     (3.0, 0.5, 'gumbel')
     """
-    values = _checked(sample)
-    gev, gumbel = _fit(values, XI_RANGE), fit_gumbel(values)
-    ratio = 2 * (gev.log_density(values).sum() - gumbel.log_density(values).sum())
+    values, below = _checked(sample, censored)
+    gev, gumbel = _fit(values, below, XI_RANGE), _fit(values, below, GUMBEL)
+    ratio = 2 * float(gev.log_likelihood(values, below) - gumbel.log_likelihood(values, below))
+    measured = int(np.sum(~below))
     # Hosking's factor (Biometrika 71, 1984; second-hand) stops small samples rejecting Gumbel too often.
-    p_value = float(chdtrc(1, max(ratio, 0) * (1 - 2.8 / values.size)))
-    return GevFit(float(gev.location), float(gev.scale), float(gev.xi), gumbel, p_value)
+    p_value = float(chdtrc(1, max(ratio, 0) * (1 - 2.8 / measured)))
+    return GevFit(float(gev.location), float(gev.scale), float(gev.xi), gumbel, p_value, measured)
 
 
-def fit_gumbel(sample: ArrayLike) -> Gev:
-    return _fit(_checked(sample), GUMBEL)
+def fit_gumbel(sample: ArrayLike, censored: ArrayLike | None = None) -> Gev:
+    return _fit(*_checked(sample, censored), GUMBEL)
 
 
-def _fit(values: Floats, xi_range: tuple[float, float]) -> Gev:
-    gev, converged = maximise(values[None, :], xi_range)
+def _fit(values: Floats, censored: Bools, xi_range: tuple[float, float]) -> Gev:
+    gev, converged = maximise(values[None, :], xi_range, censored[None, :])
     if not converged[0]:
+        measured = values[~censored]
         raise AnalysisError(
             f"The likelihood of these {values.size:,} maxima has no maximum, so there is no fit; "
-            f"{np.sum(values == values.min()):,} of them equal the smallest. Use larger blocks, so that "
-            "fewer sit at the reporting threshold, and check for a mistyped value."
+            f"{np.sum(measured == measured[0]):,} of them equal the smallest. If that is a reporting "
+            f'threshold, write them as "<{measured[0]:g}", or use larger blocks. Check for a mistyped value.'
         )
     return Gev(*(np.asarray(value).item() for value in (gev.location, gev.scale, gev.xi)))
 
 
-def _checked(sample: ArrayLike) -> Floats:
-    values = np.sort(np.asarray(sample, dtype=float), axis=None)
+def _checked(sample: ArrayLike, censored: ArrayLike | None) -> tuple[Floats, Bools]:
+    """In order, so that the fit does not depend on the order of the rows."""
+    values = np.asarray(sample, dtype=float).ravel()
+    below = np.zeros(values.size, bool) if censored is None else np.asarray(censored, dtype=bool).ravel()
     if not np.isfinite(values).all():
         raise InputError("some maxima are not finite numbers", "Leave them out.")
+    _check_enough(values[~below], int(below.sum()))
+    order = np.lexsort((~below, values))
+    return values[order], below[order]
+
+
+def _check_enough(values: Floats, censored: int) -> None:
     if values.size < FEWEST_VALUES:
+        others = f', besides {censored:,} given as "less than"' if censored else ""
         raise InputError(
-            f"too few maxima to fit: {values.size}", f"Give at least {FEWEST_VALUES}; 30 or more are better."
+            f"too few maxima to fit: {values.size}{others}",
+            f"Give at least {FEWEST_VALUES}; {SMALL_SAMPLE} or more are better.",
         )
     if (distinct := np.unique(values).size) < FEWEST_DISTINCT:
         problem = f"are all {values[0]:g}" if distinct == 1 else f"take only {distinct} different values"
@@ -92,4 +118,3 @@ def _checked(sample: ArrayLike) -> Floats:
             f"the {values.size:,} maxima {problem}",
             f"A fit needs at least {FEWEST_DISTINCT} different values: check the column and its rounding.",
         )
-    return values

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import exprel, gammaln
+from scipy.special import exprel, gamma, gammainc, gammaln
 
-from forecast.arrays import Floats, Values
+from forecast.arrays import Bools, Floats, Values
 
 SIGN_CONVENTION = (
     "xi > 0 is Fréchet (heavy tail), xi = 0 is Gumbel, xi < 0 is Weibull (bounded tail). "
@@ -39,19 +39,28 @@ class Gev:
     def from_reduced(self, variate: Values) -> Floats:
         return self.location + self.scale * variate * exprel(self.xi * variate)
 
-    def cdf(self, x: Values) -> Floats:
+    def log_cdf(self, x: Values) -> Floats:
         with np.errstate(over="ignore"):
-            return np.exp(-np.exp(-self.reduced(x)))
+            return -np.exp(-self.reduced(x))
+
+    def cdf(self, x: Values) -> Floats:
+        return np.exp(self.log_cdf(x))
 
     def exceedance(self, x: Values) -> Floats:
         """1 − F, with its digits kept far into the tail."""
-        with np.errstate(over="ignore"):
-            return -np.expm1(-np.exp(-self.reduced(x)))
+        return -np.expm1(self.log_cdf(x))
 
     def log_density(self, x: Values) -> Floats:
         y = self.reduced(x)
         with np.errstate(over="ignore", invalid="ignore"):
             return np.where(np.isfinite(y), -np.log(self.scale) - (1 + self.xi) * y - np.exp(-y), -np.inf)
+
+    def log_likelihood(self, x: Floats, censored: Bools | None = None) -> Floats:
+        """Summed along the last axis. Of a `censored` value it is known only that it lies below x."""
+        terms = self.log_density(x)
+        if censored is not None and censored.any():
+            terms = np.where(censored & np.isfinite(terms), self.log_cdf(x), terms)
+        return terms.sum(axis=-1)
 
     def quantile(self, probability: Values) -> Floats:
         return self.from_reduced(-np.log(-np.log(probability)))
@@ -71,6 +80,17 @@ class Gev:
             shift = np.expm1(gammaln(1 - self.xi)) / self.xi
         shift = np.where(np.abs(self.xi) < NEAR_ZERO, np.euler_gamma, shift)
         return np.where(self.xi < 1, self.location + self.scale * shift, np.inf)
+
+    def mean_at_least(self, floor: Values) -> Floats:
+        """The mean of max(X, floor): floor F + location (1 − F) + scale (γ(1 − ξ, −ln F) − (1 − F)) / ξ.
+
+        F is F(floor), and γ the lower incomplete gamma function.
+        """
+        xi = np.where(np.abs(self.xi) < NEAR_ZERO, NEAR_ZERO, self.xi)
+        below, above = self.cdf(floor), self.exceedance(floor)
+        with np.errstate(invalid="ignore"):
+            tail = (gamma(1 - xi) * gammainc(1 - xi, -self.log_cdf(floor)) - above) / xi
+        return np.where(xi < 1, floor * below + self.location * above + self.scale * tail, np.inf)
 
     @property
     def upper_end(self) -> Floats:

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 from forecast.errors import InputError
-from forecast.inputs.maxima import PERCENT, Maxima, depth_unit
+from forecast.inputs.maxima import PERCENT, Maxima, Reading, depth_unit
 from forecast.notes import Note
+from forecast.strength.sizing import Sizing
 from forecast.units import AREA, DISTANCE, FRACTION, LENGTH, TIME, Dimension, Unit
 
 _EXTENT = Dimension("a length or an area", "120 m", DISTANCE.units + AREA.units)
@@ -23,6 +24,8 @@ class Options:
     wall: str | None = None
     age: str | None = None
     exponent: float | None = None
+    tolerance: str | None = None
+    reading: Reading | None = None
 
     @property
     def column_unit(self) -> Unit | None:
@@ -39,20 +42,29 @@ class Options:
 
 @dataclass(frozen=True)
 class Question:
-    """`exceed` and `wall` are in the unit of the maxima; `wall` is set whenever `age_years` is."""
+    """Depths are in the unit of the maxima. `wall` is set whenever `age_years` is."""
 
     total_over_inspected: float
     exceed: float | None
     wall: float | None
     age_years: float | None
     exponent: float
+    sizing_std: float
     notes: tuple[Note, ...]
 
 
 def read_question(options: Options, maxima: Maxima) -> Question | None:
     """None for a column of which only the fit is asked."""
-    asked = (options.inspected, options.total, options.exceed, options.wall, options.age, options.exponent)
-    if maxima.column is not None and all(option is None for option in asked):
+    asked = (
+        options.inspected,
+        options.total,
+        options.exceed,
+        options.age,
+        options.exponent,
+        options.tolerance,
+    )
+    wall_is_asked = options.wall is not None and maxima.reading == "depth"
+    if maxima.column is not None and not wall_is_asked and all(option is None for option in asked):
         return None
     if (maxima.values < 0).any():
         problem = "has negative values, so it cannot be extrapolated as pit depths"
@@ -60,18 +72,21 @@ def read_question(options: Options, maxima: Maxima) -> Question | None:
     notes: list[Note] = []
     ratio = _total_over_inspected(options, maxima, notes)
     wall = _wall(options, maxima, notes)
-    exceed = None if options.exceed is None else _exceed(options.exceed, options, maxima, wall)
+    exceed = None if options.exceed is None else _depth(options.exceed, "--exceed", options, maxima, wall)
     age_years = None if options.age is None else _positive(TIME, options.age, "--age")[0]
     if age_years and wall is None:
         raise InputError("the time to first failure needs the wall", 'Add --wall "9.5 mm".', key="--age")
-    return Question(ratio, exceed, wall, age_years, _exponent(options, notes), tuple(notes))
+    exponent, sizing_std = _exponent(options, notes), _sizing_std(options, maxima, wall)
+    return Question(ratio, exceed, wall, age_years, exponent, sizing_std, tuple(notes))
 
 
 def _total_over_inspected(options: Options, maxima: Maxima, notes: list[Note]) -> float:
     if options.total is None:
         if options.inspected is not None:
             raise InputError("has nothing to extrapolate to", 'Add --total "12 km".', key="--inspected")
-        notes.append(Note("No --total was given, so the whole line is taken to be the part inspected."))
+        notes.append(
+            Note("The size of the whole line was not given, so it is taken to be the part inspected.")
+        )
         return 1.0
     total, total_unit = _positive(_EXTENT, options.total, "--total")
     if options.inspected is not None:
@@ -88,7 +103,7 @@ def _total_over_inspected(options: Options, maxima: Maxima, notes: list[Note]) -
     if total < inspected * (1 - 1e-9):
         size = options.inspected or f"{inspected:,.1f} m"
         raise InputError(f"is less than the {size} inspected", "Check both, and their units.", key="--total")
-    return total / inspected
+    return max(round(total / inspected, 9), 1.0)
 
 
 def _wall(options: Options, maxima: Maxima, notes: list[Note]) -> float | None:
@@ -103,22 +118,30 @@ def _wall(options: Options, maxima: Maxima, notes: list[Note]) -> float | None:
     return maxima.thinnest_wall_mm
 
 
-def _exceed(text: str, options: Options, maxima: Maxima, wall: float | None) -> float:
-    depth, unit = _positive(_DEPTH, text, "--exceed")
-    own = _unit(maxima, "--exceed")
+def _sizing_std(options: Options, maxima: Maxima, wall: float | None) -> float:
+    if options.tolerance is None:
+        return 0.0
+    text = options.tolerance.strip().removeprefix("±").removeprefix("+/-")
+    return Sizing(_depth(text, "--tolerance", options, maxima, wall), confidence=0.8).reading_std
+
+
+def _depth(text: str, option: str, options: Options, maxima: Maxima, wall: float | None) -> float:
+    """In the unit of the maxima."""
+    depth, unit = _positive(_DEPTH, text, option)
+    own = _unit(maxima, option)
     if (unit == PERCENT) == (own == PERCENT):
         return round(depth / own.scale, 9)
     if unit == PERCENT and wall:
         return round(depth * wall, 9)
     if own == PERCENT and options.wall_mm:
         return round(100 * depth / options.wall_mm, 9)
-    raise InputError("needs the wall, to compare a length with a percentage", "Add --wall.", key="--exceed")
+    raise InputError("needs the wall, to compare a length with a percentage", "Add --wall.", key=option)
 
 
 def _exponent(options: Options, notes: list[Note]) -> float:
     if options.exponent is None:
         if options.age is not None:
-            notes.append(Note("No --exponent was given, so pits are taken to deepen at a steady rate."))
+            notes.append(Note("No exponent was given, so pits are taken to deepen at a steady rate."))
         return 1.0
     if options.age is None:
         raise InputError("the time to first failure needs the age", 'Add --age "30 yr".', key="--exponent")

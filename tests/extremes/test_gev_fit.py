@@ -6,10 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
+from scipy.integrate import quad
 
 from forecast.errors import AnalysisError, InputError
 from forecast.extremes.bootstrap import anderson_darling, bootstrap, rounding_step
-from forecast.extremes.extrapolation import FirstFailure, WholeLine, answer
+from forecast.extremes.extrapolation import FirstFailure, Found, WholeLine, answer
 from forecast.extremes.families import fit_families
 from forecast.extremes.fit import fit_gev, fit_gumbel
 from forecast.extremes.gev import Gev
@@ -143,35 +144,83 @@ def test_failed_refits_are_counted_and_too_many_leave_no_interval():
     assert np.isnan([spoilt.p_value, spoilt.estimate(lambda gev: gev.xi).low]).all()
 
 
-def test_the_whole_line_agrees_with_a_simulation_of_every_block():
-    deepest = draw(0.1, (20_000, 50)).max(axis=1)
-    block, line = Gev(5.0, 1.0, 0.1), WholeLine(50, 0.0)
-    failure = FirstFailure(line, wall=20, age_years=10, exponent=0.6)
-    years = 10 * (20 / deepest) ** (1 / 0.6) - 10
-    assert line.expected_deepest(block) == approx(deepest.mean(), rel=0.01)
-    assert line.chance_of_reaching(block, 12) == approx(np.mean(deepest > 12), abs=0.01)
-    assert failure.chance_within(block, 15) == approx(np.mean(years < 15), abs=0.01)
-    assert failure.years(block, 0.05) == approx(np.quantile(years, 0.05), rel=0.03)
+@pytest.mark.parametrize(("xi", "limits"), [(-0.2, [5.2]), (0.0, [6.5]), (0.3, [4.5, 5.5])])
+def test_the_censored_fit_agrees_with_scipy(xi, limits):
+    sample, limit = draw(xi, 300), np.resize(limits, 300)
+    below = sample < limit
+    data = stats.CensoredData(sample[~below], left=limit[below])
+    c, location, scale = stats.genextreme.fit(data, -xi or 0.01, loc=5, scale=1)
+    fit = fit_gev(np.maximum(sample, limit), below)
+    assert (fit.location, fit.scale, fit.xi) == approx((location, scale, -c), abs=2e-3)
+    assert (fit.gumbel.location, fit.gumbel.scale) == approx(stats.gumbel_r.fit(data), abs=1e-3)
+
+
+def test_censoring_passes_the_test_of_fit_and_widens_the_interval():
+    sample = draw(0, 150)
+    whole = fit_families(sample, resamples=99)
+    cut = fit_families(np.maximum(sample, 6), resamples=99, censored=sample < 6)
+    before, after = (one.candidates["gumbel"].parameters["location"] for one in (whole, cut))
+    assert min(cut.gev.p_value, cut.gumbel.p_value) > 0.05
+    assert after.low < 5 < after.high
+    assert after.high - after.low > 1.3 * (before.high - before.low)
+
+
+@pytest.mark.parametrize("xi", [-0.3, 0.0, 0.4])
+@pytest.mark.parametrize("floor", [-20.0, 6.0, 12.0])
+def test_the_mean_above_a_floor_agrees_with_quadrature(xi, floor):
+    law = stats.genextreme(-xi, 5, 1)
+    start = max(floor, law.ppf(1e-15))
+    assert Gev(5.0, 1.0, xi).mean_at_least(floor) == approx(start + quad(law.sf, start, np.inf)[0], rel=1e-6)
+
+
+def line_of(unseen, *readings, sizing_std=0.0):
+    return WholeLine(unseen, Found.among(np.array(readings), sizing_std))
+
+
+@pytest.mark.parametrize(("unseen", "sizing_std"), [(30, 0.0), (30, 0.8), (0, 0.8)])
+def test_the_whole_line_agrees_with_a_simulation_of_every_block(unseen, sizing_std):
+    readings, random = np.array([6.0, 8.7, 9.0]), np.random.default_rng(1)
+    blocks = np.c_[random.normal(readings, sizing_std, (40_000, 3)), draw(0.1, (40_000, unseen))]
+    deepest = np.maximum(blocks.max(axis=1), 9.0)
+    block, line = Gev(5.0, 1.0, 0.1), line_of(unseen, *readings, sizing_std=sizing_std)
+    assert line.expected_deepest(block) == approx(deepest.mean(), rel=0.003)
+    assert line.chance_of_reaching(block, 10) == approx(np.mean(deepest > 10), abs=0.01)
+    assert line.deepest(block, 0.9) == approx(np.quantile(deepest, 0.9), rel=0.005)
+    failure = FirstFailure(line, wall=11, age_years=10, exponent=0.6)
+    years = 10 * (11 / deepest[deepest < 11]) ** (1 / 0.6) - 10  # of the lines that have not leaked
+    assert failure.chance_within(block, 0) == 0
+    assert failure.chance_within(block, 2) == approx(np.mean(years < 2), abs=0.01)
+    assert failure.years(block, 0.2) == approx(np.quantile(years, 0.2), rel=0.03)
 
 
 def test_no_answer_is_milder_than_the_pit_already_found():
-    block, line = Gev(5.0, 1.0, -0.2), WholeLine(10, 9.5)
-    assert line.expected_deepest(block) == 9.5
-    assert line.chance_of_reaching(block, 9.4) == 1
-    assert FirstFailure(line, 9.5, 20, 1).years(block, 0.5) == 0
+    block, line = Gev(5.0, 1.0, -0.2), line_of(10, 10.5)
+    assert line.expected_deepest(block) == 10.5
+    assert line.chance_of_reaching(block, 10.4) == 1
+    for wall in (10.0, 10.5):
+        failure = FirstFailure(line, wall, 20, 1)
+        assert (failure.years(block, 0.5), failure.chance_within(block, 0)) == (0, 1)
 
 
-@given(st.floats(-0.9, 1.5), st.floats(1, 1e6), st.floats(0.1, 1.9))
+def test_a_fit_that_allows_no_sound_line_gives_no_time():
+    failure = FirstFailure(line_of(10, 2.0), wall=3.0, age_years=20, exponent=1)
+    starts_at_four = Gev(5.0, 0.5, 0.5)
+    assert (failure.years(starts_at_four, 0.05), failure.chance_within(starts_at_four, 1)) == (0, 1)
+
+
+@given(st.floats(-0.9, 1.5), st.floats(0, 1e6), st.floats(0.1, 1.9))
 def test_more_line_less_wall_or_faster_growth_never_delays_the_failure(xi, blocks, exponent):
     def years(blocks=blocks, wall=30.0, exponent=exponent):
-        return FirstFailure(WholeLine(blocks, 6.0), wall, 20, exponent).years(Gev(5.0, 1.0, xi), 0.05)
+        return FirstFailure(line_of(blocks, 6.0), wall, 20, exponent).years(Gev(5.0, 1.0, xi), 0.05)
 
-    assert max(years(blocks=2 * blocks), years(wall=25.0), years(exponent=exponent + 0.1)) <= years()
+    worse = (years(blocks=2 * blocks), years(wall=25.0), years(exponent=exponent + 0.1))
+    assert max(worse) <= years() + 1e-9
 
 
-@pytest.mark.parametrize(("size", "basis"), [(20, "gumbel"), (300, "gev")])
-def test_a_bounded_tail_is_relied_on_only_when_the_data_prove_it(size, basis):
-    families = fit_families(draw(-0.3, size), resamples=49)
-    level = answer(families, size, lambda gev: gev.return_level(1000))
-    assert level.gumbel.estimate > level.gev.estimate
+@pytest.mark.parametrize(("size", "family", "basis"), [(25, "gumbel", "gumbel"), (300, "weibull", "gev")])
+def test_a_bounded_tail_is_chosen_only_when_enough_data_prove_it(size, family, basis):
+    families = fit_families(Gev(5.0, 1.0, -0.5).quantile(np.arange(0.5, size) / size), resamples=49)
+    level = answer(families, lambda gev: gev.return_level(1000))
+    assert families.fit.gumbel_p_value < 0.05
+    assert (families.fit.family, level.basis) == (family, basis)
     assert level.estimate == getattr(level, basis).estimate

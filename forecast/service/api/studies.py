@@ -7,6 +7,7 @@ from fastapi.responses import FileResponse
 from pydantic import Field
 
 from forecast.service.api.common import HEAVY, REFUSALS, Space
+from forecast.service.media import media_type
 from forecast.service.store import Job
 from forecast.service.studies import desk
 from forecast.service.studies.kinds import Backtest, ExtremesFit, Sites, SoilFit
@@ -72,4 +73,6 @@ def get_study(study: Stored) -> StudyState:
 def download_study_file(study: Stored, name: str) -> FileResponse:
     how = "inline" if name.endswith(".html") else "attachment"
     saved_as = f"study-{study.job.id}-{name}"
-    return FileResponse(study.file(name), filename=saved_as, content_disposition_type=how)
+    return FileResponse(
+        study.file(name), filename=saved_as, media_type=media_type(name), content_disposition_type=how
+    )

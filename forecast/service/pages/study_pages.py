@@ -15,7 +15,7 @@ from forecast.service.names import TABLE_SUFFIXES
 from forecast.service.pages.frame import render
 from forecast.service.problems import Missing
 from forecast.service.studies import desk
-from forecast.service.studies.kinds import KINDS, Backtest, Sites, SoilFit, Study
+from forecast.service.studies.kinds import KINDS, Backtest, ExtremesFit, Sites, SoilFit, Study
 from forecast.service.workspace import Workspace
 
 router = APIRouter(prefix="/studies")
@@ -78,6 +78,8 @@ def _choices(space: Workspace, kind: type[Study]) -> dict[str, dict[str, str]]:
         return {"model": desk.soil_models(space)}
     if kind is SoilFit:
         return {"form": {"": "The better one", "published": "As published", "log": "Log-linear"}}
+    if kind is ExtremesFit:
+        return {"reading": {"": "As its header says", "depth": "Depth", "remaining-wall": "Remaining wall"}}
     return {"project": _lines_to_backtest(space)} if kind is Backtest else {}
 
 

@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator, model_valida
 
 from forecast.analysis.evidence import Progress
 from forecast.errors import InputError
+from forecast.inputs.maxima import Reading
 from forecast.project.soil_models import PUBLISHED, shipped_models
 from forecast.service.names import TABLE_SUFFIXES, upload_name
 from forecast.service.projects import ProjectFolder
@@ -127,6 +128,8 @@ class ExtremesFit(TableStudy):
     exceed: str | None = _asked("Depth of concern", "For the chance of a pit beyond it.", examples=["80 %"])
     age: str | None = _asked("Age of the pits", "For the time to a leak.", examples=["30 yr"])
     exponent: float | None = _asked("Growth exponent", "Depth grows as age to this power; 1 if left out.")
+    tolerance: str | None = _asked("Sizing tolerance", "± at 80 % confidence.", examples=["0.3 mm"])
+    reading: Reading | None = _asked("The column holds")
 
     def run(self, subject: Path, out: Path, progress: Progress) -> None:
         from forecast.inputs.extremes_options import Options

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from forecast.extremes.extrapolation import Answer, gumbel_counts
+from forecast.extremes.extrapolation import Answer
 from forecast.extremes.fit import FAMILY_NAMES
 from forecast.output.document import (
     Block,
@@ -22,9 +22,10 @@ from forecast.output.files import staged, write_json
 from forecast.output.html import render_html
 from forecast.output.wording import number, percent
 from forecast.studies.extremes import wording as words
-from forecast.studies.extremes.figures import diagnostics, failure_curve
-from forecast.studies.extremes.study import Extrapolation, Extremes, FailureTimes
+from forecast.studies.extremes.figures import deepest_pit, diagnostics, failure_curve
+from forecast.studies.extremes.study import Extremes
 from forecast.studies.extremes.summary import extremes_json
+from forecast.studies.extremes.whole_line import Extrapolation, FailureTimes
 
 
 def write_extremes(result: Extremes, out: Path) -> None:
@@ -46,27 +47,28 @@ def extremes_report(result: Extremes) -> Document:
 
 
 def _summary(result: Extremes) -> Chapter:
-    fit, values = result.families.fit, result.maxima.values
+    fit, maxima = result.families.fit, result.maxima
     xi = result.families.candidates["gev"].parameters["xi"]
     rule = (
-        "Each headline figure is the worse of the GEV's and the Gumbel's, and its interval spans both."
-        if gumbel_counts(result.families, values.size)
-        else "The headline figures are the GEV's. The Gumbel's stand beside them for comparison."
+        "The headline figures are the Gumbel's. Their intervals also span those of the generalised "
+        "extreme value (GEV) fit, which lets the data set the tail's shape ξ."
+        if fit.family == "gumbel"
+        else "The headline figures are that family's: the generalised extreme value (GEV) fit with this ξ."
     )
     return Chapter(
         "Summary",
         [
             Tiles(
                 [
-                    Tile("Family", FAMILY_NAMES[fit.family], f"ξ = {words.with_span(xi)}"),
+                    Tile("Family", FAMILY_NAMES[fit.family], f"the GEV's ξ is {words.with_span(xi)}"),
                     *words.headlines(result),
                 ]
             ),
             Paragraph(
-                f"Fitted to {values.size:,} maxima, of which the largest is {_depth(result, values.max())}. "
-                f"The family is {words.family_reason(fit)} {words.SIGN}. {rule}"
+                f"Fitted to {maxima.values.size:,} maxima, of which the largest is "
+                f"{_depth(result, maxima.measured.max())}. The family is {words.family_reason(fit)} {rule}"
             ),
-            *(Callout(note.text, "warning") for note in result.notes if note.warning),
+            *(Callout(str(note), "warning") for note in result.notes if note.warning),
         ],
     )
 
@@ -78,9 +80,11 @@ def _whole_line(result: Extremes, whole: Extrapolation) -> Chapter:
     }
     blocks: list[Block] = [
         Paragraph(
-            f"The line holds {whole.line.blocks:,.0f} blocks like the {result.maxima.values.size:,} fitted. "
-            "No figure is milder than the deepest pit already found."
+            f"Of the line's {whole.blocks:,.0f} blocks, {result.maxima.values.size:,} were inspected. "
+            f"Its deepest pit is the one found, {_depth(result, whole.line.deepest_found)}, unless one of "
+            f"the other {whole.line.unseen_blocks:,.0f} holds a deeper one."
         ),
+        deepest_pit(whole, result.families, _label(result, "Depth")),
         _answers(_label(result, "Deepest pit"), depths, words.figure),
     ]
     if whole.chance_of_exceeding:
@@ -92,15 +96,14 @@ def _whole_line(result: Extremes, whole: Extrapolation) -> Chapter:
 def _first_failure(result: Extremes, failure: FailureTimes) -> Chapter:
     model = failure.model
     times = {f"{percent(chance)} chance": years for chance, years in failure.years_by_chance.items()}
-    chances = {
-        f"{years} yr" if years else "Already": value for years, value in failure.chance_by_years.items()
-    }
+    chances = {f"{years} yr": value for years, value in failure.chance_by_years.items() if years}
     return Chapter(
         "Time to first failure",
         [
             Paragraph(
                 f"Pits {model.age_years:g} years old deepen as age to the power {model.exponent:g}, until "
-                f"one goes through a wall of {_depth(result, model.wall)}. Years count from the inspection."
+                f"one goes through a wall of {_depth(result, model.wall)}. Years count from the inspection, "
+                "and the line is taken to have had no leak until then."
             ),
             failure_curve(failure, result.families),
             _answers("Years to a leak", times, words.years),
@@ -124,16 +127,14 @@ def _fit(result: Extremes) -> Chapter:
         ]
         for name, candidate in families.candidates.items()
     ]
-    caption = (
-        "A lower AIC is better, and p under 0.05 rejects a fit. The GEV is the Fréchet or the Weibull by the "
-        "sign of ξ; the best fit of the other is the Gumbel. The two-parameter forms start at zero, have "
-        "no upper end, and are for comparison only."
-    )
+    caption = f"A lower AIC is better, and p under 0.05 rejects a fit. In the GEV, {words.SIGN}."
+    if "frechet_two_parameter" in families.candidates:
+        caption += " The two-parameter forms start at zero, have no upper end, and are for comparison only."
     levels = {f"1 block in {period:,}": level for period, level in result.return_levels.items()}
     return Chapter(
         "The fit",
         [
-            diagnostics(result.maxima.values, families, result.maxima.column or _label(result, "Depth")),
+            diagnostics(result.maxima, families, _quantity(result)),
             Table(["Family", "Parameters (95 % interval)", "AIC", "A²", "p"], rows, caption),
             Heading("Return levels"),
             _answers(_label(result, "Level exceeded in"), levels, words.figure),
@@ -142,13 +143,15 @@ def _fit(result: Extremes) -> Chapter:
 
 
 def _basis(result: Extremes) -> Chapter:
-    given = [(f"--{name}", str(value)) for name, value in vars(result.options).items() if value is not None]
+    given = [
+        (name.capitalize(), str(value)) for name, value in vars(result.options).items() if value is not None
+    ]
     facts = [
         ("Method", "Maximum likelihood, started from L-moments"),
         ("Intervals and tests", f"Parametric bootstrap, {result.resamples:,} resamples, seed {result.seed}"),
         ("Input SHA-256", result.sha256),
     ]
-    notes = [note.text for note in result.notes if not note.warning]
+    notes = [str(note) for note in result.notes if not note.warning]
     return Chapter("Basis", [Facts([*facts, *given]), *([Bullets(notes)] if notes else [])])
 
 
@@ -163,6 +166,11 @@ def _answers(title: str, answers: Mapping[str, Answer], style: words.Style) -> T
         for label, value in answers.items()
     ]
     return Table([title, "Headline", "GEV (95 % interval)", "Gumbel (95 % interval)"], rows)
+
+
+def _quantity(result: Extremes) -> str:
+    is_as_written = result.maxima.reading == "depth"
+    return (is_as_written and result.maxima.column) or _label(result, "Depth")
 
 
 def _label(result: Extremes, name: str) -> str:

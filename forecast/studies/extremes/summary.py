@@ -9,7 +9,8 @@ from typing import Any
 from forecast.extremes.bootstrap import CONFIDENCE, Estimate
 from forecast.extremes.families import Candidate
 from forecast.extremes.gev import SIGN_CONVENTION
-from forecast.studies.extremes.study import Extrapolation, Extremes
+from forecast.studies.extremes.study import Extremes
+from forecast.studies.extremes.whole_line import Extrapolation
 from forecast.studies.extremes.wording import family_reason
 
 FORMAT_VERSION = 1
@@ -45,7 +46,9 @@ def extremes_json(result: Extremes) -> dict[str, Any]:
         },
         "sample": {
             "size": maxima.values.size,
-            "largest": maxima.values.max(),
+            "censored": int(maxima.censored.sum()),
+            "reading": maxima.reading,
+            "largest": maxima.measured.max(),
             "rounding_step": families.rounding_step,
             "joints_without_defects": maxima.empty_joints,
         },
@@ -71,7 +74,9 @@ def _whole_line(whole: Extrapolation) -> dict[str, Any]:
     question, chance, failure = whole.question, whole.chance_of_exceeding, whole.failure
     return {
         "total_over_inspected": question.total_over_inspected,
-        "blocks": whole.line.blocks,
+        "blocks": whole.blocks,
+        "unseen_blocks": whole.line.unseen_blocks,
+        "sizing_std": question.sizing_std,
         "expected_deepest": _estimate(whole.expected_deepest),
         "deepest_quantiles": _rows("probability", whole.deepest_by_probability),
         "chance_of_exceeding": chance and {"depth": question.exceed, **_estimate(chance)},
@@ -81,6 +86,7 @@ def _whole_line(whole: Extrapolation) -> dict[str, Any]:
             "wall": question.wall,
             "age_years": question.age_years,
             "exponent": question.exponent,
+            "unconditional_chance_by_now": _estimate(failure.chance_by_now),
             "years_from_inspection": _rows("probability", failure.years_by_chance),
             "probability_within": _rows("years", failure.chance_by_years),
         },

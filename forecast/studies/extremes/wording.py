@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from forecast.extremes.bootstrap import Estimate
 from forecast.extremes.extrapolation import Answer
-from forecast.extremes.fit import FAMILY_NAMES, GevFit
+from forecast.extremes.fit import FAMILY_NAMES, SIGNIFICANCE, SMALL_SAMPLE, GevFit
 from forecast.output.document import Tile
 from forecast.output.wording import BLANK
-from forecast.studies.extremes.study import Extremes
+
+if TYPE_CHECKING:
+    from forecast.studies.extremes.study import Extremes
 
 Style: TypeAlias = Callable[[float], str]
 SIGN = "ξ > 0 is Fréchet (heavy tail), ξ = 0 is Gumbel, ξ < 0 is Weibull (bounded tail)"
@@ -45,6 +47,11 @@ def with_span(value: Estimate, style: Style = figure) -> str:
 
 def family_reason(fit: GevFit) -> str:
     p_value = "p < 0.001" if fit.gumbel_p_value < 0.001 else f"p = {fit.gumbel_p_value:.3f}"
+    if fit.family == "gumbel" and fit.gumbel_p_value < SIGNIFICANCE:
+        return (
+            f"Gumbel, for safety. The data suggest a bounded tail ({p_value}), but that is relied on only "
+            f"where {SMALL_SAMPLE} maxima or more fix its shape."
+        )
     if fit.family == "gumbel":
         return f"Gumbel, because a likelihood-ratio test at 5 % does not reject ξ = 0 ({p_value})."
     side = "above" if fit.xi > 0 else "below"
@@ -54,24 +61,34 @@ def family_reason(fit: GevFit) -> str:
     )
 
 
-def headlines(result: Extremes) -> list[Tile]:
+def headlines(result: "Extremes") -> list[Tile]:
     unit = f" {result.maxima.unit.symbol}" if result.maxima.unit else ""
     whole = result.whole_line
     if whole is None:
         return [
             _tile(f"Exceeded in 1 block of {n:,}", result.return_levels[n], figure, unit) for n in (100, 1000)
         ]
-    tiles = [_tile("Expected deepest pit on the line", whole.expected_deepest, figure, unit)]
+    rows: list[tuple[str, Answer, Style, str]] = [
+        ("Expected deepest pit on the line", whole.expected_deepest, figure, unit)
+    ]
     if whole.chance_of_exceeding:
-        tiles.append(
-            _tile(f"Chance of a pit beyond {result.options.exceed}", whole.chance_of_exceeding, chance)
+        rows.append(
+            (f"Chance of a pit beyond {result.options.exceed}", whole.chance_of_exceeding, chance, "")
         )
     if whole.failure:
-        soon = whole.failure.years_by_chance[0.05]
-        tiles.append(_tile("Time to a 5 % chance of a leak", soon, years, " yr"))
-    return tiles
+        rows.append(("Time to a 5 % chance of a leak", whole.failure.years_by_chance[0.05], years, " yr"))
+    if whole.line.unseen_blocks:
+        return [_tile(*row) for row in rows]
+    sizing = "with sizing error" if whole.question.sizing_std else "depths taken as exact"
+    detail = f"all was inspected; {sizing}"
+    return [Tile(label, style(value.estimate) + symbol, detail) for label, value, style, symbol in rows]
 
 
 def _tile(label: str, value: Answer, style: Style, unit: str = "") -> Tile:
-    shown = "infinite" if math.isinf(value.estimate) else style(value.estimate) + unit
-    return Tile(label, shown, f"{FAMILY_NAMES[value.basis]}; 95 % interval {span(value, style)}")
+    def shown(number: float) -> str:
+        return "infinite" if math.isinf(number) else style(number) + unit
+
+    beside = f"GEV gives {shown(value.gev.estimate)}"
+    if value.basis == "gev":
+        beside = f"Gumbel gives {shown(value.gumbel.estimate)}"
+    return Tile(label, shown(value.estimate), f"95 % interval {span(value, style)}; the {beside}")

@@ -1,7 +1,5 @@
-"""Block maxima: a column of a table, or the deepest defect in each joint of a listing."""
+"""Block maxima from a listing: the deepest defect in each joint."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -11,57 +9,9 @@ from forecast.arrays import Floats
 from forecast.errors import InputError
 from forecast.inputs.listing.model import Listing
 from forecast.inputs.listing.read import read_listing
-from forecast.inputs.tables import read_table, split_header
+from forecast.inputs.maxima.model import Maxima
 from forecast.notes import Note
-from forecast.units import FRACTION, LENGTH, Unit
-
-PERCENT = FRACTION.unit("%")
-
-
-@dataclass(frozen=True, eq=False)
-class Maxima:
-    """One value for each block. `unit` is a length, per cent of wall, or unknown."""
-
-    path: Path
-    sheet: str | None
-    column: str | None
-    values: Floats
-    unit: Unit | None
-    notes: tuple[Note, ...] = ()
-    empty_joints: int | None = None
-    inspected_m: float | None = None
-    thinnest_wall_mm: float | None = None
-
-
-def read_column(path: Path, column: str, *, sheet: str | None = None, unit: Unit | None = None) -> Maxima:
-    """The column's numbers as written, with its unit from `unit` or else from the header."""
-    table = read_table(path, sheet, recognise=lambda header: _is_called(header, column))
-    header = table.find(column) or _only_header_called(table.headers, column) or table.require(column)
-    values = table.numbers(header)
-    written = split_header(header)[1]
-    own_unit = depth_unit(written) if written else None
-    if unit and own_unit and unit != own_unit:
-        problem = f"is in {own_unit.symbol}, but --unit says {unit.symbol}"
-        raise InputError(problem, "Leave out --unit, or mend the header.", file=path, column=header)
-    notes = list(table.notes)
-    if (empty := np.isnan(values)).any():
-        first = np.asarray(table.rows)[empty][0]
-        notes.append(Note(f'Rows with no "{header}" are left out: {empty.sum():,}, from row {first}.'))
-    return Maxima(path, table.sheet, header, values[~empty], unit or own_unit, tuple(notes))
-
-
-def depth_unit(symbol: str) -> Unit | None:
-    return PERCENT if FRACTION.find(symbol) == PERCENT else LENGTH.find(symbol)
-
-
-def _is_called(header: str, column: str) -> bool:
-    return header.casefold() == column.casefold() or split_header(header)[0] == split_header(column)[0]
-
-
-def _only_header_called(headers: Sequence[str], column: str) -> str | None:
-    """Lets "depth" find "Depth (mm)", but never "depth_in"."""
-    found = [header for header in headers if _is_called(header, column)]
-    return found[0] if len(found) == 1 and not split_header(column)[1] else None
+from forecast.units import LENGTH
 
 
 def read_joint_maxima(path: Path, *, sheet: str | None = None, wall_mm: float | None = None) -> Maxima:
@@ -100,6 +50,7 @@ def joint_maxima(listing: Listing) -> Maxima:
         listing.sheet,
         None,
         deepest.round(9),  # so that equal depths tie, whatever the unit conversion did
+        np.zeros(deepest.size, bool),
         LENGTH.unit("mm"),
         tuple(notes),
         empty_joints,
