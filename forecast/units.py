@@ -66,6 +66,7 @@ class Dimension:
 
 _QUANTITY = re.compile(r"(?P<number>[-+]?[.,]?\d(?:[\d.,]|\s(?=\d{3}))*(?:[eE][-+]?\d+)?)\s*(?P<unit>.*)")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
+_POINT_FOR_THOUSANDS = re.compile(r"[1-9]\d?\.\d{3}")
 
 
 def _plain(symbol: str) -> str:
@@ -75,6 +76,10 @@ def _plain(symbol: str) -> str:
 
 def _number(text: str, unit: Unit) -> float:
     digits = re.sub(r"\s", "", text)
+    if unit.symbol in ("psi", "kPa") and _POINT_FOR_THOUSANDS.fullmatch(digits):
+        raise InputError(
+            f'the point in "{text}" could mark thousands or decimals', f"Write {digits.replace('.', '')}."
+        )
     if not _THOUSANDS.fullmatch(digits):
         plain = digits.replace(",", ".")
     elif "." in digits or digits.count(",") > 1 or unit.symbol in ("psi", "kPa", "ft", "mV", "ohm·cm"):

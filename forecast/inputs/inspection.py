@@ -1,47 +1,51 @@
 """One inspection: its listing, date and tool."""
 
 import datetime as dt
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
+from forecast.inputs.checks.impossible import refuse_impossible
+from forecast.inputs.facts import labelled_facts, summary_date
 from forecast.inputs.listing.model import Listing
 from forecast.inputs.listing.read import read_listing
-from forecast.notes import Note
+from forecast.inputs.listing.words import load_vocabulary
 from forecast.project.file import Project
 from forecast.project.sections.run import RunSection
 from forecast.strength.sizing import Sizing
 
-_SAME = 0.01  # as near as rounded figures in two units agree
-
 
 @dataclass(frozen=True, eq=False)
 class Inspection:
+    """`stated` is what the file's title block or cover says, as a project would write it."""
+
     date: dt.date
     sizing: Sizing
     listing: Listing
     threshold_frac: float | None = None  # the reporting threshold, where the project states it
+    stated: Mapping[str, str] = field(default_factory=dict)
 
 
 def read_inspections(project: Project) -> tuple[Inspection, ...]:
     """Oldest first."""
-    return tuple(
-        Inspection(run.date, run.sizing, _listing(project, run), run.threshold_frac) for run in project.runs
-    )
+    refuse_impossible(project)
+    return tuple(_inspection(project, run) for run in project.runs)
 
 
-def _listing(project: Project, run: RunSection) -> Listing:
+def _inspection(project: Project, run: RunSection) -> Inspection:
     line = project.line
     listing = read_listing(
         run.file, sheet=run.sheet, wall_mm=line.wall_mm, diameter_mm=line.diameter_mm, options=run
     )
-    return replace(
-        listing, notes=(*listing.notes, *_pressure_notes(project, listing, run is project.runs[-1]))
-    )
+    alone = sum(other.file == run.file for other in project.runs) == 1 and not run.where
+    return Inspection(run.date, run.sizing, listing, run.threshold_frac, _stated(listing, run, alone))
 
 
-def _pressure_notes(project: Project, listing: Listing, is_latest: bool) -> list[Note]:
-    listed_mpa, stated_mpa, unit = listing.pressure_mpa, project.line.pressure_mpa, project.units.pressure
-    if listed_mpa is None or abs(listed_mpa / stated_mpa - 1) <= _SAME:
-        return []
-    listed, stated = (f"{mpa / unit.scale:,.5g} {unit.symbol}" for mpa in (listed_mpa, stated_mpa))
-    text = f"The listing gives a pressure of {listed} and the project {stated}. The project's is used."
-    return [Note(text, warning=is_latest and listed_mpa > stated_mpa)]
+def _stated(listing: Listing, run: RunSection, alone: bool) -> dict[str, str]:
+    """A cover's date and tolerance are a run's own only if the file holds no other."""
+    words, facts = load_vocabulary(run.vocabulary), {}
+    for page in listing.cover_pages:
+        cover = labelled_facts(page, words)
+        facts |= {key: text for key, text in cover.items() if alone or key not in ("date", "tolerance")}
+        facts |= summary_date(page, listing.sheet or "", words)
+    title = labelled_facts(listing.title_rows, words)
+    return facts | {key: text for key, text in title.items() if not run.where or key != "date"}

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from forecast.errors import InputError
+from forecast.inputs.checks.review import check_inputs
 from forecast.inputs.inspection import read_inspections
 from forecast.inputs.listing.kinds import classify
 from forecast.inputs.listing.read import read_listing
@@ -370,14 +371,15 @@ def test_run_keys(tmp_path):
     text = "Art;distance_m;Tiefe [%];X;MAOP [bar]\nRost;1,234;20;2;200\nRost;5;;2;200\n"
     keys = {"vocabulary": "words.toml", "decimal": ",", "incomplete_rows": "leave out", "encoding": "latin-1"}
     keys["columns"] = {"type": "Art", "length": {"name": "X", "unit": "in"}}
-    (inspection,) = read_inspections(load_project(write_project(tmp_path, text, run=keys)))
+    project = load_project(write_project(tmp_path, text, run=keys))
+    (inspection,) = read_inspections(project)
     listing = inspection.listing
     np.testing.assert_allclose(
         listing.defects[["distance_m", "depth_frac", "length_mm"]], [[1.234, 0.2, 50.8]]
     )
     assert listing.left_out["row"].tolist() == [3]
     assert "NOT assessed" in warnings(listing)
-    assert "20 MPa and the project 15 MPa" in warnings(listing)
+    assert "20 MPa and the project 15 MPa" in check_inputs(project, [inspection])[0].text
 
 
 def test_a_mistyped_field_is_named(read):

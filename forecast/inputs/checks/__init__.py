@@ -1,1 +1,5 @@
-"""Every test of plausibility: do the inputs make sense, alone and together?"""
+"""Every test of plausibility: do the inputs make sense, alone and together?
+
+`impossible` refuses before anything is read, `review` gathers the warnings, and `acknowledged` applies the
+user's answers to them.
+"""

@@ -97,7 +97,9 @@ def weld_table(rows: pd.DataFrame, columns: Columns) -> pd.DataFrame:
         columns.table.note(
             "The listing has no weld rows, so welds are placed from joint numbers and offsets."
         )
-    summary = dict.fromkeys(("distance_m", "wall_mm", "seam_clock_deg"), "median") | {"pipe_type": "first"}
+    summary = dict.fromkeys(("distance_m", "wall_mm", "smys_mpa", "seam_clock_deg"), "median") | {
+        "pipe_type": "first"
+    }
     welds = implied.groupby("joint", sort=False).agg(summary).reset_index()
     welds = welds.assign(latitude=np.nan, longitude=np.nan)  # a feature's are not its weld's
     return welds[names].sort_values("distance_m", ignore_index=True)

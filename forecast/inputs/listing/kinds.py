@@ -29,6 +29,7 @@ REASONS = {
     "component": "fitting or marker",
     "corroded component": "fitting or marker",
     "corroded weld": "girth weld",
+    "gap": "stretch without good data",
     "unknown": "unknown type without a depth",
     **dict.fromkeys(REPAIRS, "repair"),
 }

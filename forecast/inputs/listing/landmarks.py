@@ -25,7 +25,7 @@ def reference_table(rows: pd.DataFrame, words: Vocabulary) -> pd.DataFrame:
 
 def feature_table(rows: pd.DataFrame) -> pd.DataFrame:
     table = rows.loc[
-        ~rows["kind"].isin(["weld", *REPAIRS]) & rows["distance_m"].notna(), list(FEATURE_COLUMNS)
+        ~rows["kind"].isin(["weld", "gap", *REPAIRS]) & rows["distance_m"].notna(), list(FEATURE_COLUMNS)
     ]
     kind = table["kind"].astype("str").replace("corroded component", "component")
     ids = table["id"].mask(table["id"] == "", table["row"].astype("str"))

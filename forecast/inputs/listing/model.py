@@ -13,9 +13,18 @@ from forecast.notes import Flag, Note
 OPTIONAL_COLUMNS = {
     "seam_clock_deg": np.nan, "seam_distance_mm": np.nan, "pipe_type": "", "at_seam": False,
     "at_girth_weld": False, "vendor_burst_mpa": np.nan, "vendor_safe_mpa": np.nan, "vendor_erf": np.nan,
-    "latitude": np.nan, "longitude": np.nan,
+    "latitude": np.nan, "longitude": np.nan, "carried": False,
 }  # fmt: skip
-WELD_COLUMNS = ("distance_m", "joint", "wall_mm", "seam_clock_deg", "pipe_type", "latitude", "longitude")
+WELD_COLUMNS = (
+    "distance_m",
+    "joint",
+    "wall_mm",
+    "smys_mpa",
+    "seam_clock_deg",
+    "pipe_type",
+    "latitude",
+    "longitude",
+)
 REFERENCE_COLUMNS = ("distance_m", "kind", "name", "latitude", "longitude")
 FEATURE_COLUMNS = (
     "id", "row", "kind", "type", "distance_m", "length_mm", "width_mm", "clock_deg", "depth_frac", "joint",
@@ -50,17 +59,19 @@ class Listing:
     `diameter_mm`, `elevation_m`, `tolerance_frac` (the vendor's, for that row) and `comment`. Then
     the joint's `seam_clock_deg` and `pipe_type`; `seam_distance_mm`; `at_seam` and `at_girth_weld` (the
     vendor's type or comment puts it on that weld, not merely near); the vendor's `vendor_burst_mpa`,
-    `vendor_safe_mpa` and `vendor_erf`; `latitude` and `longitude`.
+    `vendor_safe_mpa` and `vendor_erf`; `latitude` and `longitude`. `carried` marks a
+    defect that this run did not see, taken over from an earlier one.
 
     `mill_anomalies`: sized metal loss that is not plain corrosion, with the same columns, the vendor's `type`
     and a `kind` (mill, corroded dent or crack). Its `length_mm` is 0 where none is given.
-    `welds`: `distance_m`, then the `joint` that starts there, its `wall_mm`, `seam_clock_deg` and
-    `pipe_type`, and the weld's `latitude` and `longitude`.
+    `welds`: `distance_m`, then the `joint` that starts there, its `wall_mm`, `smys_mpa`, `seam_clock_deg`
+    and `pipe_type`, and the weld's `latitude` and `longitude`.
     `references`: what can be found from above ground, in order of `distance_m`, with `kind` (marker, valve,
     crossing, casing, bend, fitting or trap), `name`, `latitude` and `longitude`.
     `features`: every other located row but welds and repairs, with `FEATURE_COLUMNS`. Its `kind` is mill,
     dent, corroded dent, crack, anomaly, component or unknown.
     `repairs`: `start_m`, `end_m`, `kind` and `restores_strength`.
+    `uninspected`: `start_m` and `end_m` (infinite if none is listed) of each stretch without good data.
     `left_out`: `row`, `type` and `reason`, for every row that is not in `defects`.
     """
 
@@ -77,10 +88,14 @@ class Listing:
     pressure_mpa: float | None = None  # the highest at which the vendor evaluated
     references: pd.DataFrame = field(default_factory=lambda: empty_table(REFERENCE_COLUMNS))
     features: pd.DataFrame = field(default_factory=lambda: empty_table(FEATURE_COLUMNS))
+    uninspected: pd.DataFrame = field(default_factory=lambda: empty_table(("start_m", "end_m")))
+    title_rows: list[list[str]] = field(default_factory=list)  # the cells above the header
+    cover_pages: tuple[list[list[str]], ...] = ()  # the cells of the workbook's short sheets
 
     def __post_init__(self) -> None:
         """A listing that is built by hand may leave out the optional columns."""
         of_welds = {name: blank for name, blank in OPTIONAL_COLUMNS.items() if name in WELD_COLUMNS}
+        of_welds["smys_mpa"] = np.nan
         of_mills = OPTIONAL_COLUMNS | {"kind": "mill", "type": ""}
         for name, blanks in (
             ("defects", OPTIONAL_COLUMNS),

@@ -9,6 +9,7 @@ import pandas as pd
 
 from forecast.arrays import Bools
 from forecast.inputs.listing.columns import Columns
+from forecast.inputs.listing.gaps import gap_table
 from forecast.inputs.listing.identity import cluster_ids, unique_ids
 from forecast.inputs.listing.joints import weld_table
 from forecast.inputs.listing.kinds import CORROSION, REASONS, adopt_type_column
@@ -113,6 +114,9 @@ def interpret(
         pressure_mpa=float(rows["pressure_mpa"].max()) if rows["pressure_mpa"].max() > 0 else None,
         references=reference_table(rows.loc[~kept], words),
         features=feature_table(rows.loc[~kept]),
+        uninspected=gap_table(rows, words),
+        title_rows=table.title_rows,
+        cover_pages=table.cover_pages,
     )
 
 
@@ -136,7 +140,7 @@ def _check_complete(rows: pd.DataFrame, incomplete: Bools, columns: Columns, opt
 def _features(rows: pd.DataFrame, wanted: Bools, table: Table) -> pd.DataFrame:
     kept = slice(None) if wanted.all() else wanted
     features = pd.DataFrame({name: column.array[kept] for name, column in rows.items()}, copy=False)
-    features = features.assign(is_cluster=features["kind"] == "cluster", repaired=False)
+    features = features.assign(is_cluster=features["kind"] == "cluster", repaired=False, carried=False)
     ids = unique_ids(features, table)
     return features.assign(id=ids, cluster=cluster_ids(features, ids, table))
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from forecast.arrays import Bools, Floats
 from forecast.errors import InputError
+from forecast.inputs.checks.impossible import THICKEST_WALL_MM, THINNEST_WALL_MM
 from forecast.inputs.listing import joints
 from forecast.inputs.listing.clock import read_clock, read_seam_clock
 from forecast.inputs.listing.columns import Columns, mapping_hint
@@ -28,8 +29,6 @@ from forecast.inputs.listing.kinds import (
 )
 from forecast.strength.steel import grade_strengths_mpa
 
-THINNEST_WALL_MM = 1.0
-THICKEST_WALL_MM = 100.0
 _POSSIBLE_SMYS_MPA = (100, 1200)
 _LIKE_A_WALL = re.compile(r"(?i)thick|thk|wall|(?<![a-z%])n?wt(?![a-z])|espes|толщ|壁厚")
 

@@ -104,6 +104,7 @@ def _table(grid: Grid, header: Header) -> Table:
         skipped={header.end + 1 + position: label for position, label in sorted(labels.items())},
         separator=grid.separator,
         notes=grid.notes,
+        title_rows=grid.head()[: header.first],
     )
     _note_oddities(table, [row for row, count in grid.short_rows.items() if count < width])
     return table

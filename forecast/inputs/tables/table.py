@@ -32,6 +32,8 @@ class Table:
     separator: str | None = None
     decimal: str | None = None  # the decimal mark, where the user states it
     notes: tuple[Note, ...] = ()  # reading a column can add to them
+    title_rows: list[list[str]] = field(default_factory=list)  # the cells above the header
+    cover_pages: tuple[list[list[str]], ...] = ()  # the cells of the workbook's short sheets
 
     def __len__(self) -> int:
         return len(self.rows)

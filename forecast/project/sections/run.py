@@ -3,7 +3,7 @@
 import codecs
 import difflib
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, ValidationError, field_validator, model_validator
 
@@ -30,7 +30,12 @@ class ColumnChoice(Section):
 class ReadingOptions(Section):
     """The keys that settle what a listing leaves in doubt."""
 
+    SELECTING: ClassVar = ("columns", "where")  # the keys that can pick two runs from one sheet
+
     columns: dict[str, ColumnChoice] = Field(default_factory=dict)
+    where: dict[str, tuple[str, ...]] = Field(
+        default_factory=dict
+    )  # by header, the values of the rows to read
     vocabulary: File | None = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
@@ -55,6 +60,18 @@ class ReadingOptions(Section):
             if column.unit and (dimension := FIELDS[field].dimension):
                 dimension.unit(column.unit)
         return columns
+
+    @field_validator("where", mode="before")
+    @classmethod
+    def _values_as_text(cls, written: Any) -> Any:
+        if not isinstance(written, dict):
+            raise InputError(
+                "must name a column and its value", 'Write it like { "Inspection Year" = 2024 }.'
+            )
+        return {
+            header: [str(one) for one in (values if isinstance(values, list | tuple) else [values])]
+            for header, values in written.items()
+        }
 
     @field_validator("encoding")
     @classmethod

@@ -1,0 +1,60 @@
+"""Two runs together: corrosion does not heal, and a pipe keeps its wall."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from forecast.arrays import Ints
+from forecast.inputs.checks.wording import doubt
+from forecast.inputs.inspection import Inspection
+from forecast.notes import Note
+
+_ENOUGH = 3
+_SURE = 3.0  # standard errors
+_LEAST_FALL, _BEYOND_TOOL_BIAS = 0.01, 0.08
+_OTHER_WALL = 1.25
+_OTHER_UNIT = 6.0
+
+
+def run_notes(inspections: Sequence[Inspection], source: Ints) -> Iterator[Note]:
+    """`source` has a row for each latest defect, with its position in every run or −1."""
+    for (one, earlier), (other, later) in pairwise(enumerate(inspections)):
+        both = source[(source[:, one] >= 0) & (source[:, other] >= 0)]
+        before, after = (
+            run.listing.defects[["depth_frac", "wall_mm", "length_mm", "carried"]].iloc[both[:, place]]
+            for run, place in ((earlier, one), (later, other))
+        )
+        read = ~after["carried"].to_numpy()
+        if read.sum() >= _ENOUGH:
+            yield from _matched(earlier, later, before[read], after[read])
+
+
+def _matched(
+    earlier: Inspection, later: Inspection, before: pd.DataFrame, after: pd.DataFrame
+) -> Iterator[Note]:
+    runs = f"the runs of {earlier.date} and {later.date}"
+    change = after["depth_frac"].to_numpy() - before["depth_frac"].to_numpy()
+    fall, error = -change.mean(), change.std(ddof=1) / np.sqrt(len(change))
+    if np.mean(np.abs(change) < 1e-9) > 0.95:
+        text = f"The {len(change):,} defects matched between {runs} have the same depths in both."
+        yield doubt("same_depths", text, "Is one listing a copy of the other?")
+    elif fall > max(_LEAST_FALL, _SURE * error) and (fall > _BEYOND_TOOL_BIAS or _thins_out(earlier, later)):
+        text = (
+            f"Matched defects are shallower in the run of {later.date} than in that of {earlier.date}, "
+            f"by {100 * fall:.1f} % of the wall on average."
+        )
+        yield doubt("runs_swapped", text, "Are the files or the dates swapped? Check the depths' units too.")
+    for name, what, most in (("wall_mm", "wall", _OTHER_WALL), ("length_mm", "length", _OTHER_UNIT)):
+        ratio = float(np.median(after[name].to_numpy() / before[name].to_numpy()))
+        if not 1 / most <= ratio <= most:
+            text = f"Between {runs}, the {what} of matched defects changes by a factor of {ratio:.2g}."
+            yield doubt(f"{what}_between_runs", text, f"Check the {what} and its unit in both listings.")
+
+
+def _thins_out(earlier: Inspection, later: Inspection) -> bool:
+    """Whether the later run has no more defects, counted from the depth at which both report."""
+    depths = [run.listing.defects["depth_frac"] for run in (earlier, later)]
+    threshold = max(depth.quantile(0.02, interpolation="lower") for depth in depths)
+    return bool((depths[1] >= threshold).sum() <= (depths[0] >= threshold).sum())
