@@ -3,8 +3,16 @@
 from pathlib import Path
 
 
+def printable(text: str) -> str:
+    """Without control codes, which a file's cells could otherwise send to a terminal. Lines stay apart."""
+    return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
+
+
 class ForecastError(Exception):
     """A failure whose message is written for the user."""
+
+    def __str__(self) -> str:
+        return printable(super().__str__())
 
 
 class AnalysisError(ForecastError):
@@ -39,4 +47,4 @@ class InputError(ForecastError, ValueError):
         ]
         where = ", ".join(place for place in places if place)
         message = f"{self.problem.rstrip('.')}. {self.remedy}".strip()
-        return f"{where}: {message}" if where else message
+        return printable(f"{where}: {message}" if where else message)

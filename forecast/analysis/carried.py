@@ -138,8 +138,8 @@ def _placed(rows: pd.DataFrame, earlier: Inspection, latest: Inspection, known: 
 def _describe(project: Project, latest: Inspection, gaps_m: Floats, ids: list[str]) -> str:
     unit = project.units.distance
     spans = [
-        f"from {start_m / unit.scale:,.1f} to {f'{end_m / unit.scale:,.1f} {unit.symbol}' if end_m < np.inf else 'the end'}"
-        for start_m, end_m in gaps_m[np.argsort(gaps_m[:, 0])]
+        f"from {start:,.1f} {unit.symbol} to " + (f"{end:,.1f} {unit.symbol}" if end < np.inf else "the end")
+        for start, end in gaps_m[np.argsort(gaps_m[:, 0])] / unit.scale
     ]
     total_m = float(np.diff(gaps_m).sum())
     extent = shown(total_m, unit) if total_m < np.inf else "part"

@@ -19,7 +19,7 @@ _MADE_MM = np.array([*(units.INCH_MM * size for size in _OUTSIDE_IN.values()), *
 
 # A tenth of any design stress lies below this share of SMYS.
 _LOW_STRESS = 0.10
-_HIGH_STRESS = 0.90
+_HIGHEST_DESIGN = 0.90
 _HIGHEST_USUAL_MPA = 25.0
 _LOWEST_MAIN_MPA = 0.1
 _GRADE_B_MPA, _X42_MPA, _LARGEST_X42_MAIN_MM = 250, 300, 410
@@ -76,7 +76,7 @@ def _segments(project: Project) -> Iterator[Note]:
             ("diameter", segment.diameter_mm, line.diameter_mm, 1 / 3, project.units.length),
         ):
             if own is not None and own < least * of_line:
-                text = f"Segment {number} has a {key} of {shown(own, unit)}; the line's is {shown(of_line, unit)}."
+                text = f"Segment {number} has a {key} of {shown(own, unit)}, not {shown(of_line, unit)}."
                 yield doubt(f"segment_{key}", text, "Check the number and its unit.")
 
 
@@ -85,11 +85,12 @@ def _stress(project: Project, wall_mm: float, pressure_confirmed: bool) -> Itera
     line, length = project.line, project.units.length
     share = line.pressure_mpa * line.diameter_mm / (2 * wall_mm) / line.strengths_mpa[0]
     pipe = f"a diameter of {shown(line.diameter_mm, length)} and a wall of {shown(wall_mm, length)}"
-    stress = f"{shown(line.pressure_mpa, project.units.pressure)} gives a hoop stress of {100 * share:.3g} % of SMYS"
+    pressure = shown(line.pressure_mpa, project.units.pressure)
+    stress = f"{pressure} gives a hoop stress of {100 * share:.3g} % of SMYS"
     stocky, made = line.diameter_mm / wall_mm < _STOCKY_RATIO, _is_made(line.diameter_mm)
-    if share > _HIGH_STRESS:
+    if share > 1:
         remedy = "Check the pressure, diameter, wall and grade, and their units."
-        yield doubt("high_stress", f"With {pipe}, {stress}, more than design codes allow.", remedy)
+        yield doubt("high_stress", f"With {pipe}, {stress}, so sound pipe would yield.", remedy)
     elif share < _LOW_STRESS and (
         stocky or wall_mm > _HEAVIEST_USUAL_MM or _is_tenth(line.diameter_mm, made)
     ):
@@ -127,7 +128,7 @@ def _pressures_meant(project: Project, share: float) -> list[str] | None:
     others = [(number, units.PRESSURE.unit(symbol)) for symbol in ("MPa", "bar", "psi")]
     readings = [*others, *((number * factor, written) for factor in (10, 100, 1000))]
     usual = [
-        (n, unit) for n, unit in readings if 0.2 <= share * n * unit.scale / pressure_mpa <= _HIGH_STRESS
+        (n, unit) for n, unit in readings if 0.2 <= share * n * unit.scale / pressure_mpa <= _HIGHEST_DESIGN
     ]
     return [f'"{n:g} {unit.symbol}"' for n, unit in usual[:2]]
 

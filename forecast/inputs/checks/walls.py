@@ -7,6 +7,7 @@ import pandas as pd
 
 from forecast.arrays import Floats
 from forecast.inputs.checks.wording import doubt, shown, some
+from forecast.inputs.listing.kinds import REASONS
 from forecast.inputs.listing.model import Listing
 from forecast.notes import Effect, Note
 from forecast.project.file import Project
@@ -30,7 +31,11 @@ def wall_notes(project: Project, listing: Listing) -> Iterator[Note]:
         )
         yield doubt("wall_differs", text, "Check which is right, and that this is the line's listing.")
     joint_mm = _joint_walls_mm(listing)
-    odd = (wall_mm > _THICKER_THAN_JOINT * joint_mm) | (wall_mm > _THICKER_THAN_LINE * usual_mm)
+    # Not every weld is listed as one, so a wall that the line has at some weld may start unseen.
+    of_line = (
+        np.isin(wall_mm, listing.welds["wall_mm"]) & (listing.left_out["reason"] == REASONS["weld"]).any()
+    )
+    odd = ((wall_mm > _THICKER_THAN_JOINT * joint_mm) & ~of_line) | (wall_mm > _THICKER_THAN_LINE * usual_mm)
     if odd.any():
         first = int(odd.argmax())
         around_mm = joint_mm[first] if joint_mm[first] < wall_mm[first] else usual_mm
