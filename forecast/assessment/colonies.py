@@ -1,4 +1,4 @@
-"""Interacting defects as they grow: each defect's weakest combination, and its first to fail."""
+"""RP-F101's colonies as they grow: each defect's weakest combination, and its first to fail."""
 
 from collections.abc import Iterator
 from typing import Self
@@ -8,26 +8,13 @@ import numpy as np
 from forecast.arrays import Floats, Ints, Values
 from forecast.assessment.crossing import Timeline
 from forecast.assessment.methods import Method
+from forecast.assessment.neighbours import in_order, layout_of
 from forecast.assessment.singles import Singles
-from forecast.inputs.defects import Defects
 from forecast.strength.interaction import Combined, Corrosion, Worst, combine, worst_combinations
-from forecast.strength.projection import Colonies, Layout, find_colonies
-from forecast.strength.ranges import highest_within, lowest_covering, top_bit, which_lowest
+from forecast.strength.projection import Colonies, find_colonies
+from forecast.strength.ranges import highest_within, lowest_covering, top_bit
 
 _BLOCK = 1 << 14
-
-
-def layout_of(defects: Defects, rows: Ints) -> Layout:
-    """A defect of unknown width counts as being as wide as it is long."""
-    length_mm, width_mm = defects.length_mm[rows], defects.width_mm[rows]
-    return Layout(
-        start_mm=1e3 * defects.distance_m[rows],
-        length_mm=length_mm,
-        clock_deg=defects.clock_deg[rows],
-        width_mm=np.where(np.isnan(width_mm), length_mm, width_mm),
-        diameter_mm=defects.diameter_mm[rows],
-        wall_mm=defects.wall_mm[rows],
-    )
 
 
 class Block:
@@ -39,15 +26,17 @@ class Block:
         self.pipe = self.singles.pipe.take(colonies.member).weakest(begins)
         self._head_mpa = np.maximum.reduceat(defects.head_mpa[colonies.member], begins)
         self._corrosion = Corrosion(
-            self._grown, defects.depth_std, defects.internal, defects.external, singles.length_rate_mm_per_yr
+            self.singles.grown,
+            defects.depth_std,
+            defects.internal,
+            defects.external,
+            singles.length_rate_mm_per_yr,
         )
 
     @classmethod
     def along(cls, singles: Singles, until_yr: float) -> Iterator[Self]:
-        """Repaired defects take no part, nor does a cluster whose members are listed."""
         defects, lengthening_mm = singles.defects, singles.length_rate_mm_per_yr * until_yr
-        rows = np.flatnonzero(~defects.repaired & ~defects.stands_for_members)
-        rows = rows[np.argsort(defects.distance_m[rows], kind="stable")]
+        rows = in_order(defects)
         stretches = layout_of(defects, rows).stretches(lengthening_mm)
         cuts = np.unique(stretches[np.searchsorted(stretches, np.arange(_BLOCK, len(rows), _BLOCK))])
         for some in filter(len, np.split(rows, cuts)):
@@ -59,11 +48,20 @@ class Block:
         times, moment = np.unique(years, return_inverse=True)
         return combine(self.colonies, self._corrosion, first, last, times, moment + np.zeros_like(first))
 
-    def weakest(self, method: Method, years: float) -> Worst:
-        """The least pressure of each defect's combinations, as it would read at that defect's own height."""
+    def weakest(self, method: Method, years: Values) -> Worst:
+        """The least pressure of each defect's combinations, as it would read at that defect's own height.
+
+        With one time for each defect, a colony is taken at the latest of its members' times.
+        """
+        colonies = self.colonies
+        latest_yr = np.maximum.reduceat(
+            np.broadcast_to(years, self.rows.shape)[colonies.member], colonies.colony_bounds[:-1]
+        )
 
         def pressure_mpa(first: Ints, last: Ints, _: Floats) -> Floats:
-            combined, pipe = self.combine(first, last, years), self.pipe.take(self.colonies.colony[first])
+            colony = colonies.colony[first]
+            combined = self.combine(first, last, latest_yr[colony] if np.ndim(years) else years)
+            pipe = self.pipe.take(colony)
             return np.where(combined.interacts, method.pressure_mpa(pipe, *combined[:3]), np.inf)
 
         worst = worst_combinations(self.colonies, len(self.rows), pressure_mpa)
@@ -107,41 +105,6 @@ class Block:
             passes, fails, weakness = passes[going], fails[going], weakness[going]
             trial = _roundest_between(passes, fails)
         return value
-
-    def _grown(self, members: Ints, years: Floats) -> tuple[Floats, Floats]:
-        defects = self.singles.defects
-        mean_mm, variance_mm2 = self.singles.growth.take(members).after(years)
-        wall_mm = defects.wall_mm[members]
-        return defects.depth_frac[members] + mean_mm / wall_mm, np.sqrt(variance_mm2) / wall_mm
-
-
-def least_pressure_mpa(singles: Singles, years: float, horizon_yr: float) -> Floats:
-    """Each defect's pressure after `years`, alone or in its weakest combination."""
-    pressure_mpa = singles.pressure_mpa(years)
-    for block in Block.along(singles, max(years, horizon_yr)):
-        combined_mpa = block.weakest(singles.method, years).value
-        pressure_mpa[block.rows] = np.minimum(pressure_mpa[block.rows], combined_mpa)
-    return with_members(singles.defects, pressure_mpa)
-
-
-def with_members(defects: Defects, pressure_mpa: Floats) -> Floats:
-    """Lowers each cluster's pressure, in place, to that of its weakest member."""
-    cluster, member = worst_members(defects, pressure_mpa)
-    pressure_mpa[cluster] = pressure_mpa[member]
-    return pressure_mpa
-
-
-def worst_members(defects: Defects, values: Floats) -> tuple[Ints, Ints]:
-    """The clusters with an unrepaired member of lower value than their own, and the lowest of those."""
-    clusters = np.flatnonzero(defects.stands_for_members)
-    members = np.flatnonzero((defects.cluster >= 0) & ~defects.stands_for_members & ~defects.repaired)
-    labels = defects.cluster[members]
-    lowest = which_lowest(values[members], labels, labels, defects.cluster.max(initial=-1) + 1)[
-        defects.cluster[clusters]
-    ]
-    clusters, members = clusters[lowest >= 0], members[lowest[lowest >= 0]]
-    lower = values[members] < values[clusters]
-    return clusters[lower], members[lower]
 
 
 def rank(pressure_mpa: Floats) -> Floats:

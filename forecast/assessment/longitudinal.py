@@ -39,7 +39,8 @@ def compression_limit_mpa(
 ) -> Floats:
     """§4.3 or §8.3; infinite where the load is too small to matter."""
     xi, usage = usage_factors(method, defects)
-    pipe, bare_mpa = (defects.diameter_mm, defects.wall_mm, defects.fu_mpa), unloaded_mpa / usage
+    pipe = defects.diameter_mm, defects.wall_mm, method.material_factor * defects.fu_mpa
+    bare_mpa = unloaded_mpa / usage
     loaded_mpa = longitudinal.compressed_pressure_mpa(
         *pipe, depth_frac, loaded_width_mm(defects), compressive_stress_mpa(defects), bare_mpa, xi
     )
@@ -48,22 +49,24 @@ def compression_limit_mpa(
 
 
 def circumferential_factors(defects: Defects) -> tuple[Floats, Floats]:
-    """γmc and η."""
+    """γmc and η. We have only those of 2004, so class very high takes class high's."""
     supplementary = defects.supplementary_material
-    gamma_mc = factors.gamma_mc(defects.safety_class, supplementary=supplementary)
-    return gamma_mc, factors.eta(defects.safety_class, supplementary=supplementary)
+    safety_class = np.minimum(defects.safety_class, factors.SafetyClass.HIGH)
+    gamma_mc = factors.gamma_mc(safety_class, supplementary=supplementary)
+    return gamma_mc, factors.eta(safety_class, supplementary=supplementary)
 
 
-def circumferential_limits_mpa(defects: Defects, depth_frac: Floats) -> tuple[Floats, Floats]:
+def circumferential_limits_mpa(method: Method, defects: Defects, depth_frac: Floats) -> tuple[Floats, Floats]:
     """§4.4: pcorr,circ, and the pressure at which the ligament reaches its stress limit."""
     size, safety_class = (defects.diameter_mm, defects.wall_mm), defects.safety_class
     gamma_mc, eta = circumferential_factors(defects)
+    fy_mpa, fu_mpa = method.material_factor * defects.fy_mpa, method.material_factor * defects.fu_mpa
     load = loaded_width_mm(defects), compressive_stress_mpa(defects)
     return (
         longitudinal.circumferential_pressure_mpa(
-            *size, defects.fu_mpa, depth_frac, *load, gamma_mc, factors.xi(safety_class)
+            *size, fu_mpa, depth_frac, *load, gamma_mc, factors.xi(safety_class)
         ),
         longitudinal.ligament_pressure_mpa(
-            *size, defects.fy_mpa, depth_frac, defects.axial_mpa, defects.bending_mpa, eta
+            *size, fy_mpa, depth_frac, defects.axial_mpa, defects.bending_mpa, eta
         ),
     )

@@ -1,29 +1,35 @@
-"""What a reader must know about an assessment: its settings, its assumptions, and use outside its range."""
+"""What a reader must know about an assessment: its assumptions, and use outside its range."""
 
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
 from forecast.arrays import Bools, Floats
 from forecast.assessment import longitudinal
-from forecast.assessment.crossing import STEP_YR
-from forecast.assessment.methods import Method
 from forecast.assessment.singles import Singles
-from forecast.assessment.verdicts import Verdicts
-from forecast.notes import Flag, Note
+from forecast.assessment.verdicts import Verdicts, least_pressure_mpa
+from forecast.inputs.defects import Defects
+from forecast.notes import Effect, Flag, Note
 from forecast.project.file import Project
-from forecast.strength.complex_shape import LEVELS
+from forecast.strength import b31g
 from forecast.strength.factors import CALIBRATED_STD
 from forecast.strength.longitudinal import LONGEST_GROOVE_WALLS
 from forecast.strength.projection import LONGEST_COLONY, SECTION
+from forecast.strength.spacing import Spacing
 from forecast.strength.steel import SAME_SMYS, US_GRADES
 
-INTERACTION_RULE = "RP-F101 §5 and §9: within 2√(Dt) along the pipe and 360√(t/D) degrees around it"
 # The burst tests behind RP-F101 (§1.12), and the wall above which §1.8 asks about brittleness.
 _TESTED_DIAMETER_MM, _TESTED_WALL_MM, _TESTED_SLENDERNESS = (219.1, 914.4), (3.4, 25.4), (8.6, 149.4)
 _LONGEST_TESTED = 35
 _THICK_MM = 12.7
-_WARNINGS = ("grade_above_x80", "load_ignored", "no_depth_acceptable")
+_WARNINGS = {
+    "grade_above_x80": (Effect.WHOLE_PLAN, "Have an engineer confirm that the method suits this steel."),
+    "grade_above_x70": (Effect.WHOLE_PLAN, "Use RP-F101, or have an engineer confirm that B31G applies."),
+    "too_hot": (Effect.WHOLE_PLAN, "Use RP-F101, or have an engineer confirm that B31G applies."),
+    "no_depth_acceptable": (Effect.WHOLE_PLAN, "Check the pressure, the steel and the method."),
+    "load_ignored": (Effect.MISSING_DIG, "Assess the loaded stretch by RP-F101."),
+    "fails_part_a": (Effect.MISSING_DIG, 'Review them, as §2.5 advises, or run with method = "dnv-a".'),
+}
 _ASSUMPTIONS = (
     "clock_unknown",
     "width_unknown",
@@ -33,37 +39,13 @@ _ASSUMPTIONS = (
 )
 
 
-def facts(project: Project, method: Method) -> dict[str, Any]:
-    stated, partial_factors = project.assessment, method.name == "dnv-a"
-    return {
-        "method": method.name,
-        "title": method.title,
-        "depth_limit_frac": method.depth_limit,
-        "safety_class": project.line.safety_class if partial_factors else None,
-        "supplementary_material": method.supplementary_material if partial_factors else None,
-        "design_factor": None if partial_factors else stated.design_factor,
-        "allowance_stds": None if partial_factors else stated.allowance_stds,
-        "sizing": "absolute" if method.absolute_sizing else "relative",
-        "detailed_sizing": stated.detailed_sizing,
-        "wall_tolerance_mm": stated.wall_tolerance_mm,
-        "interaction": stated.interaction,
-        "interaction_rule": INTERACTION_RULE if stated.interaction else None,
-        "horizon_yr": stated.horizon_yr,
-        "step_yr": STEP_YR,
-        "length_rate_mm_per_yr": project.growth.length_rate_mm_per_yr,
-        "conditions": project.conditions.model_dump(),
-        "segments": [segment.model_dump(exclude_none=True) for segment in project.segments],
-        "profiles": [profile.model_dump(exclude={"file"}, exclude_none=True) for profile in project.profiles],
-        "profile_method": "effective area" if method.is_b31g else f"progressive depth, {LEVELS} levels",
-    }
-
-
 def flags(verdicts: Verdicts) -> tuple[Flag, ...]:
     """Only those that are raised."""
     singles = verdicts.singles
     every = [*_common_flags(verdicts), *_load_flags(verdicts)]
-    if not singles.method.is_b31g:
-        every += _range_flags(verdicts)
+    every += _b31g_flags(singles.defects) if singles.method.is_b31g else _range_flags(verdicts)
+    if singles.method.name == "dnv-b":
+        every.append(_part_a_flag(verdicts))
     return tuple(flag for flag in every if flag.rows.any())
 
 
@@ -74,11 +56,11 @@ def _common_flags(verdicts: Verdicts) -> list[Flag]:
         Flag(
             "deeper_than_limit",
             f"The depth is beyond the method's limit of {100 * method.depth_limit:.0f} % of the wall.",
-            defects.depth_frac > method.depth_limit,
+            method.as_reported.too_deep(defects.depth_frac, 0.0),
         ),
         Flag(
             "no_depth_acceptable",
-            "The method would not accept even sound pipe; check the pressure, the steel and the method.",
+            "The method would not accept even sound pipe.",
             _sound_pipe_fails(singles),
         ),
         Flag(
@@ -146,6 +128,28 @@ def _load_flags(verdicts: Verdicts) -> list[Flag]:
     ]
 
 
+def _b31g_flags(defects: Defects) -> list[Flag]:
+    return [
+        Flag(
+            "grade_above_x70",
+            "B31G's flow stress holds only up to grade X70 (483 MPa).",
+            defects.fy_mpa + defects.derating_mpa > b31g.HIGHEST_SMYS_MPA * (1 + SAME_SMYS),
+        ),
+        Flag(
+            "too_hot",
+            "B31G's flow stress holds only at a temperature below 120 °C.",
+            np.full(len(defects), defects.temperature_c) > b31g.HOTTEST_C + 1e-9,
+        ),
+    ]
+
+
+def _part_a_flag(verdicts: Verdicts) -> Flag:
+    singles = verdicts.singles.by(verdicts.singles.method.named("dnv-a"))
+    holds = singles.pipe.holds(least_pressure_mpa(singles, 0.0, 0.0))
+    meaning = "Part B accepts defects that Part A of RP-F101 rejects on the day of the run."
+    return Flag("fails_part_a", meaning, ~holds & (verdicts.step > 0) & ~singles.defects.repaired)
+
+
 def _range_flags(verdicts: Verdicts) -> list[Flag]:
     defects, method = verdicts.singles.defects, verdicts.singles.method
     diameter_mm, wall_mm = defects.diameter_mm, defects.wall_mm
@@ -175,7 +179,7 @@ def _range_flags(verdicts: Verdicts) -> list[Flag]:
         Flag(
             "grade_above_x80",
             "RP-F101 excludes grades above X80.",
-            defects.fy_mpa > US_GRADES["X80"][0] * (1 + SAME_SMYS),
+            defects.fy_mpa + defects.derating_mpa > US_GRADES["X80"][0] * (1 + SAME_SMYS),
         ),
     ]
 
@@ -186,30 +190,59 @@ def _outside(values: Floats, limits: tuple[float, float]) -> Bools:
 
 
 def notes(project: Project, verdicts: Verdicts, raised: tuple[Flag, ...]) -> tuple[Note, ...]:
-    defects, method, colonial = verdicts.singles.defects, verdicts.singles.method, verdicts.in_colony
+    told = (_flag_note(flag) for flag in raised if flag.name in (*_WARNINGS, *_ASSUMPTIONS))
+    return (*_assumptions(verdicts), *_setting_warnings(project, verdicts), *told)
+
+
+def _flag_note(flag: Flag) -> Note:
+    text = f"{flag.meaning} Defects affected: {flag.rows.sum():,}."
+    if flag.name not in _WARNINGS:
+        return Note(text)
+    effect, remedy = _WARNINGS[flag.name]
+    return Note(text, True, remedy, effect, flag.name)
+
+
+def _assumptions(verdicts: Verdicts) -> list[Note]:
+    defects, method = verdicts.singles.defects, verdicts.singles.method
     allowance = (
         f"The allowable pressure is for the measured depth. The verdict and the forecast add "
         f"{method.allowance_stds:.2f} × StD[d/t] to it, for the tool's tolerance and the uncertain rate."
     )
+    incidental = (
+        f"The allowable pressure must cover the incidental pressure, {method.incidental_factor:g} × MAOP. "
+        f"The steel's strengths carry a material factor of {method.material_factor:.2f}."
+    )
+    lacking = (
+        "Of the editions from 2015 on we lack the method for long axial grooves, the system effect, Part B "
+        "and the factors for circumferential corrosion. Interaction and profiles are as in 2004."
+    )
     sentences = {
         allowance: method.name != "dnv-a",
-        "Interaction is off, so the strength of colonies is overstated.": not project.assessment.interaction,
-        f"{method.title} is applied to the combinations of {INTERACTION_RULE}.": method.is_b31g
-        and colonial.any(),
+        incidental: method.edition == "2015",
+        lacking: method.edition == "2015",
+        "Interaction is off, so the strength of colonies is overstated.": not method.rule,
         "For interaction, a defect with no width is taken to be as wide as it is long.": (
-            project.assessment.interaction
-            and (np.isnan(defects.width_mm) & ~np.isnan(defects.clock_deg)).any()
+            method.rule and (np.isnan(defects.width_mm) & ~np.isnan(defects.clock_deg)).any()
         ),
         "Overlapping depths are added only where the listing calls one internal and one external.": (
-            colonial & ~defects.internal & ~defects.external
+            verdicts.in_colony & ~defects.internal & ~defects.external
         ).any(),
         "RP-F101 covers walls over 12.7 mm only if the steel is ductile at its operating temperature.": (
             not method.is_b31g and (defects.wall_mm > _THICK_MM * 1.001).any()
         ),
     }
-    told = [
-        Note(f"{flag.meaning} Defects affected: {flag.rows.sum():,}.", warning=flag.name in _WARNINGS)
-        for flag in raised
-        if flag.name in _WARNINGS + _ASSUMPTIONS
-    ]
-    return (*(Note(text) for text, applies in sentences.items() if applies), *told)
+    return [Note(text) for text, applies in sentences.items() if applies]
+
+
+def _setting_warnings(project: Project, verdicts: Verdicts) -> Iterator[Note]:
+    method, remedy = verdicts.singles.method, "Write interaction = true for the method's own rule."
+    if method.is_b31g and method.rule == "dnv" and verdicts.in_colony.any():
+        text = "RP-F101's mean depth with B31G's area factor on top overstates the strength of clusters."
+        yield Note(text, True, remedy, Effect.MISSING_DIG, "other_interaction_rule")
+    if not method.is_b31g and isinstance(method.rule, Spacing):
+        text = f"Defects interact only within {method.rule}, which may be less than RP-F101 asks."
+        yield Note(text, True, remedy, Effect.LATER_DATES, "other_interaction_rule")
+    if method.name == "dnv-b" and project.assessment.edition == "2015":
+        text = "We lack Part B of the editions from 2015 on, so that of October 2004 is used."
+        remedy = 'Write method = "dnv-a" for an assessment to the later editions.'
+        yield Note(text, True, remedy, Effect.WHOLE_PLAN, "part_b_of_2004")

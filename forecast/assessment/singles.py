@@ -13,7 +13,6 @@ from forecast.assessment.profile_rates import with_profile_rates
 from forecast.growth.base import Growth, depth_after
 from forecast.inputs.defects import Defects
 from forecast.project.file import Project
-from forecast.strength import b31g
 from forecast.strength.complex_shape import DepthAnalysis, EffectiveArea, effective_area, progressive_depth
 
 LIMITS = np.array(["", "pressure", "depth", "longitudinal stress"], dtype=object)
@@ -52,7 +51,13 @@ class Singles:
 
     @cached_property
     def pipe(self) -> Pipe:
-        return Pipe.of(self.defects)
+        return self.method.pipe(self.defects)
+
+    def grown(self, rows: Ints, years: Floats) -> tuple[Floats, Floats]:
+        """The d/t of those defects after `years`, and the StD of their growth as a share of the wall."""
+        mean_mm, variance_mm2 = self.growth.take(rows).after(years)
+        wall_mm = self.defects.wall_mm[rows]
+        return self.defects.depth_frac[rows] + mean_mm / wall_mm, np.sqrt(variance_mm2) / wall_mm
 
     def size(self, years: Values) -> Size:
         defects, rate = self.defects, self.length_rate_mm_per_yr
@@ -87,7 +92,7 @@ class Singles:
         limit_mpa = longitudinal.compression_limit_mpa(
             method, defects, depth, method.pressure_mpa(self.pipe, *size)
         )
-        groove_mpa = np.minimum(*longitudinal.circumferential_limits_mpa(defects, depth))
+        groove_mpa = np.minimum(*longitudinal.circumferential_limits_mpa(method, defects, depth))
         return np.where(self.circumferential, np.minimum(limit_mpa, groove_mpa), limit_mpa)
 
     @cached_property
@@ -107,8 +112,9 @@ class Singles:
             method.assessed_depth(size.depth_frac[row], std) * wall_mm - profile.depth_mm.max()
         )
         if method.is_b31g:
-            flow_mpa = b31g.flow_stress_mpa(pipe.fy_mpa, modified=method.name == "modified-b31g").item()
-            return effective_area(diameter_mm, wall_mm, flow_mpa, station_mm, profile.depth_mm + deepened_mm)
+            flow_mpa = method.flow_stress_mpa(pipe).item()
+            depth_mm = np.clip(profile.depth_mm + deepened_mm, 0, wall_mm)
+            return effective_area(diameter_mm, wall_mm, flow_mpa, station_mm, depth_mm)
 
         def equation(wall_mm: Values, depth_frac: Values, length_mm: Values, share: Values) -> Floats:
             thinned = replace(pipe, wall_mm=np.asarray(wall_mm))

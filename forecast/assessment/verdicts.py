@@ -1,14 +1,17 @@
-"""The running result of an assessment: each defect alone, then lowered by its combinations and members."""
+"""The result of an assessment: each defect alone, then lowered by its combinations and members."""
 
 import numpy as np
 
-from forecast.arrays import Floats, Ints, chunks
-from forecast.assessment.colonies import Block, rank, worst_members
+from forecast.arrays import Bools, Floats, Ints, Values, chunks
+from forecast.assessment.clusters import Clusters, Flaws
+from forecast.assessment.colonies import Block, rank
 from forecast.assessment.combinations import Combinations
 from forecast.assessment.crossing import Timeline
+from forecast.assessment.neighbours import with_members, worst_members
 from forecast.assessment.singles import DEPTH, NO_LIMIT, PRESSURE, Singles
 from forecast.errors import AnalysisError
-from forecast.strength.ranges import bounds
+from forecast.strength.ranges import bounds, expand
+from forecast.strength.spacing import Spacing
 
 # A combination must be this much weaker to count, so that rounding never names one.
 _WEAKER = 1 - 1e-7
@@ -28,6 +31,13 @@ class Verdicts:
         self._colony_sizes = list(self._pool)
         for part in chunks(count):
             self._judge_alone(part, singles.take(part))
+        if isinstance(rule := singles.method.rule, Spacing):
+            for clusters in Clusters.along(singles, rule, timeline.horizon_yr):
+                self._join(clusters)
+        elif rule:
+            for block in Block.along(singles, timeline.horizon_yr):
+                self._combine(block)
+        self._lend_to_listed_clusters()
 
     def _judge_alone(self, part: slice, some: Singles) -> None:
         if not np.isfinite(some.size(self.timeline.horizon_yr)).all():
@@ -40,7 +50,39 @@ class Verdicts:
         self.limit[part] = np.where(step == self.timeline.never, NO_LIMIT, some.limit(size))
         self.last_std[part] = size.depth_std
 
-    def combine(self, block: Block) -> None:
+    def _join(self, clusters: Clusters) -> None:
+        """A cluster is one flaw, so it stands for each member that is no worse by itself."""
+        rows, method, timeline = clusters.rows, self.singles.method, self.timeline
+        today = clusters.after(method.as_reported, 0.0)
+        weaker = today.pressure_mpa * _WEAKER <= self.allowable_mpa[rows]
+        self.allowable_mpa[rows] = np.minimum(self.allowable_mpa[rows], today.pressure_mpa)
+        self.tolerated_mpa[rows] = np.minimum(
+            self.tolerated_mpa[rows], clusters.after(method, 0.0).pressure_mpa
+        )
+        self._record_flaws(self._today_span, rows, today, weaker)
+
+        step = timeline.failing_step(lambda years: clusters.after(method, years).holds, len(rows))
+        years = timeline.years(step)
+        then = clusters.after(method, years)
+        weaker = then.pressure_mpa * _WEAKER <= clusters.singles.pressure_mpa(years)
+        earlier = (step < self.step[rows]) | ((step == self.step[rows]) & (step < timeline.never) & weaker)
+        self.step[rows[earlier]] = step[earlier]
+        too_deep = method.too_deep(then.depth_frac, then.depth_std)
+        self.limit[rows[earlier]] = np.where(too_deep, DEPTH, PRESSURE)[earlier]
+        self.last_std[rows[earlier]] = then.depth_std[earlier]
+        self._record_flaws(self._failing_span, rows, clusters.after(method, years, sized_today=True), earlier)
+        self.in_colony[rows] = True
+
+    def _record_flaws(self, span: Ints, rows: Ints, flaws: Flaws, chosen: Bools) -> None:
+        begin, which = np.unique(flaws.begin[chosen], return_inverse=True)
+        sizes = np.zeros_like(begin)
+        sizes[which] = (flaws.end - flaws.begin)[chosen]
+        self.size[:, rows[chosen]] = flaws.size[:, chosen]
+        span[:, rows[chosen]] = sum(map(len, self._pool)) + bounds(sizes)[np.stack([which, which + 1])]
+        self._pool.append(rows[flaws.pool[expand(begin, sizes)]])
+        self._colony_sizes.append(sizes)
+
+    def _combine(self, block: Block) -> None:
         rows, colonies, method = block.rows, block.colonies, self.singles.method
         today = block.weakest(method.as_reported, 0.0)
         weaker = today.value < self.allowable_mpa[rows] * _WEAKER
@@ -55,6 +97,8 @@ class Verdicts:
         self.limit[rows[earlier]] = np.where(method.too_deep(*then[:2]), DEPTH, PRESSURE)
         self.last_std[rows[earlier]] = then.depth_std
         self._record(self._failing_span, block, rows[earlier], then.first, then.last)
+        judged = today if method == method.as_reported else block.weakest(method, 0.0)
+        self.tolerated_mpa[rows] = np.minimum(self.tolerated_mpa[rows], judged.value)
 
         sizes = np.diff(colonies.colony_bounds)
         self.in_colony[rows[colonies.member]] = True
@@ -62,9 +106,10 @@ class Verdicts:
         self._pool.append(rows[colonies.member])
         self._colony_sizes.append(sizes)
 
-    def lend_to_clusters(self) -> None:
+    def _lend_to_listed_clusters(self) -> None:
         """A cluster row is no better than the worst of its listed members."""
         defects = self.singles.defects
+        with_members(defects, self.tolerated_mpa)
         cluster, member = worst_members(defects, self.allowable_mpa)
         self.allowable_mpa[cluster], self.size[:, cluster] = self.allowable_mpa[member], self.size[:, member]
         self._today_span[:, cluster] = self._or_alone(self._today_span, member)
@@ -94,3 +139,24 @@ class Verdicts:
         self._pool.append(rows)
         self._colony_sizes.append(np.ones_like(rows))
         return np.where(span[1, rows] > span[0, rows], span[:, rows], [places, places + 1])
+
+
+def least_pressure_mpa(singles: Singles, years: Values, horizon_yr: float) -> Floats:
+    """Each defect's pressure after `years`, alone or with its neighbours by the method's rule."""
+    method, pressure_mpa = singles.method, singles.pressure_mpa(years)
+    until_yr = float(np.max(years, initial=horizon_yr))
+
+    def times(rows: Ints) -> Values:
+        return np.asarray(years)[rows] if np.ndim(years) else years
+
+    if isinstance(method.rule, Spacing):
+        for clusters in Clusters.along(singles, method.rule, until_yr):
+            rows = clusters.rows
+            pressure_mpa[rows] = np.minimum(
+                pressure_mpa[rows], clusters.after(method, times(rows)).pressure_mpa
+            )
+    elif method.rule:
+        for block in Block.along(singles, until_yr):
+            rows = block.rows
+            pressure_mpa[rows] = np.minimum(pressure_mpa[rows], block.weakest(method, times(rows)).value)
+    return with_members(singles.defects, pressure_mpa)

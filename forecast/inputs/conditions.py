@@ -8,11 +8,11 @@ import pandas as pd
 
 from forecast.arrays import Bools, Floats, Ints
 from forecast.errors import InputError
-from forecast.notes import Flag, Note
+from forecast.notes import Effect, Flag, Note
 from forecast.project.file import Project
 from forecast.project.sections.conditions import Loads, SegmentSection
 from forecast.strength import loads
-from forecast.strength.factors import SafetyClass
+from forecast.strength.factors import class_number
 from forecast.strength.steel import SAME_SMYS, least_smts_mpa
 
 _SAME_DIAMETER = 0.02
@@ -41,7 +41,7 @@ class Conditions:
 
     def safety_class(self) -> Ints:
         def number(section: Any) -> int | None:
-            return section.safety_class and SafetyClass[section.safety_class.upper()].value
+            return section.safety_class and class_number(section.safety_class)
 
         return self.along(number(self._project.line), number, np.fmax).astype(np.int64)
 
@@ -50,7 +50,7 @@ class Conditions:
         listed_mm = self._table["diameter_mm"].to_numpy()
         if (differs := np.abs(listed_mm / stated_mm - 1) > _SAME_DIAMETER).any():
             meaning = "The listing's diameter differs from the project's, and the larger is used."
-            self._remark("diameter_differs", meaning, differs, warning=True)
+            self._remark("diameter_differs", meaning, differs, "Check the diameter under [line].")
         diameter_mm = np.where(differs, np.fmax(listed_mm, stated_mm), stated_mm)
         self._refuse(
             self._table["wall_mm"].to_numpy() >= diameter_mm / 2,
@@ -62,13 +62,19 @@ class Conditions:
     def strengths_mpa(self) -> tuple[Floats, Floats]:
         """fy and fu, after de-rating."""
         smys_mpa, smts_mpa = self._specified_mpa()
-        derating_mpa = self._load(_derating_mpa, np.fmax)
+        derating_mpa = self.derating_mpa()
         self._refuse(derating_mpa >= smys_mpa, "the de-rating leaves no strength", "Check its unit.")
         if derating_mpa.any():
             self.notes.append(
                 Note(f"Strengths are de-rated for temperature by up to {derating_mpa.max():.0f} MPa.")
             )
         return smys_mpa - derating_mpa, smts_mpa - derating_mpa
+
+    def derating_mpa(self) -> Floats:
+        return self._load(_derating_mpa, np.fmax)
+
+    def temperature_c(self) -> Floats:
+        return self.along(self._project.conditions.temperature_c, lambda one: one.temperature_c, np.fmax)
 
     def head_mpa(self) -> Floats:
         """The static head inside, less the water pressure outside."""
@@ -162,10 +168,12 @@ class Conditions:
     def _holds(segment: SegmentSection, distance_m: Floats) -> Bools:
         return (segment.from_m - _SLACK_M <= distance_m) & (distance_m <= segment.to_m + _SLACK_M)
 
-    def _remark(self, name: str, meaning: str, rows: Bools, *, warning: bool = False) -> None:
+    def _remark(self, name: str, meaning: str, rows: Bools, remedy: str = "") -> None:
+        """A remark with a remedy is a warning."""
         if rows.any():
             self.flags.append(Flag(name, meaning, rows))
-            self.notes.append(Note(f"{meaning} Defects affected: {rows.sum():,}.", warning))
+            text = f"{meaning} Defects affected: {rows.sum():,}."
+            self.notes.append(Note(text, bool(remedy), remedy, Effect.WHOLE_PLAN, name))
 
     def _refuse(self, rows: Bools, problem: str, remedy: str) -> None:
         if rows.any():

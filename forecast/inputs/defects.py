@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from forecast.arrays import Bools, Columns, Floats, Ints
+from forecast.arrays import Bools, Columns, Floats, Ints, Values
 from forecast.errors import InputError
 from forecast.inputs.conditions import Conditions
 from forecast.inputs.inspection import Inspection
 from forecast.inputs.listing.model import Listing
 from forecast.inputs.profiles import Profile, attach_profiles
-from forecast.notes import Flag, Note
+from forecast.notes import Effect, Flag, Note
 from forecast.project.file import Project
 from forecast.strength.sizing import detailed_depth_std
 
@@ -40,7 +40,7 @@ class Defects(Columns):
     maop_mpa: Floats  # at the reference height
     head_mpa: Floats  # static head, less the water pressure outside
     safety_class: Ints
-    absolute_sizing: bool
+    absolute_sizing: bool  # and the wall is not known to be measured less well than the depth
     supplementary_material: bool
     ids: NDArray[np.object_]
     design_factor: Floats
@@ -50,6 +50,8 @@ class Defects(Columns):
     stands_for_members: Bools  # a cluster whose members are listed too
     profile: Ints  # its place in `profiles`, or −1
     profiles: tuple[Profile, ...]
+    derating_mpa: Values = 0.0
+    temperature_c: Values = np.nan
 
     def __len__(self) -> int:
         return len(self.distance_m)
@@ -89,7 +91,7 @@ def place_defects(
         maop_mpa=conditions.maop_mpa(),
         head_mpa=conditions.head_mpa(),
         safety_class=conditions.safety_class(),
-        absolute_sizing=inspection.sizing.absolute,
+        absolute_sizing=inspection.sizing.absolute and not _wall_is_poorer(project, inspection),
         supplementary_material=project.line.supplementary_material,
         ids=table["id"].to_numpy(dtype=object),
         design_factor=conditions.design_factor(),
@@ -99,8 +101,10 @@ def place_defects(
         stands_for_members=stands_for_members,
         profile=profile,
         profiles=profiles,
+        derating_mpa=conditions.derating_mpa(),
+        temperature_c=conditions.temperature_c(),
     )
-    notes = (*conditions.notes, *joint_notes, *profile_notes)
+    notes = (*conditions.notes, *joint_notes, *profile_notes, *_wall_notes(project, inspection))
     return _as_profiled(defects), tuple(conditions.flags), notes
 
 
@@ -117,10 +121,30 @@ def _as_profiled(defects: Defects) -> Defects:
     return replace(defects, depth_frac=depth_frac, depth_std=depth_std, length_mm=length_mm)
 
 
+def _wall_is_poorer(project: Project, inspection: Inspection) -> bool:
+    stated_mm, sizing = project.assessment.wall_tolerance_mm, inspection.sizing
+    return sizing.absolute and stated_mm is not None and stated_mm > sizing.tolerance * (1 + 1e-9)
+
+
+def _wall_notes(project: Project, inspection: Inspection) -> list[Note]:
+    """RP-F101 §3.3 grants the higher γm of absolute sizing only with a wall measured as well as the depth."""
+    if project.assessment.method != "dnv-a" or not inspection.sizing.absolute:
+        return []
+    if _wall_is_poorer(project, inspection):
+        text = "The wall is measured less accurately than the depth, so the γm of relative sizing is used"
+        remedy = "Check wall_tolerance under [assessment]."
+        return [Note(f"{text} (RP-F101 §3.3).", True, remedy, Effect.LITTLE, "wall_less_accurate")]
+    if project.assessment.wall_tolerance_mm is not None:
+        return []
+    text = "The γm of absolute sizing is used. It needs a wall measured as well as the depth (RP-F101 §3.3)."
+    remedy = "State how well the wall is known, as wall_tolerance under [assessment]."
+    return [Note(text, True, remedy, Effect.LATER_DATES, "wall_accuracy_unknown")]
+
+
 def _depth_std(project: Project, inspection: Inspection) -> Floats:
     stated, sizing, table = project.assessment, inspection.sizing, inspection.listing.defects
     wall_mm, depth_frac = table["wall_mm"].to_numpy(), table["depth_frac"].to_numpy()
-    if stated.detailed_sizing is None:
+    if stated.detailed_sizing is None and not _wall_is_poorer(project, inspection):
         return sizing.depth_std(wall_mm)
     if not sizing.absolute:
         problem = "Appendix C is for tools that measure absolute depths"
@@ -129,6 +153,8 @@ def _depth_std(project: Project, inspection: Inspection) -> Floats:
     wall_sizing = (
         sizing if stated.wall_tolerance_mm is None else replace(sizing, tolerance=stated.wall_tolerance_mm)
     )
+    if stated.detailed_sizing is None:  # §3.3's simplification, with each reading's own accuracy
+        return np.hypot(sizing.reading_std, wall_sizing.reading_std) / wall_mm
     reading_mm = wall_mm * (depth_frac if stated.detailed_sizing == "depth" else 1 - depth_frac)
     return detailed_depth_std(wall_mm, reading_mm, sizing.reading_std, wall_sizing.reading_std)
 

@@ -9,7 +9,7 @@ from forecast import units
 from forecast.arrays import Floats, Ints
 from forecast.errors import InputError
 from forecast.inputs.tables import Table, read_table, split_header
-from forecast.notes import Note
+from forecast.notes import Effect, Note
 from forecast.project.file import Project
 from forecast.project.sections.conditions import ProfileSection
 from forecast.strength.sizing import Sizing
@@ -107,6 +107,14 @@ def _disagreement(profile: Profile, listed: pd.Series) -> list[Note]:
         return []
     text = (
         f"The profile of defect {listed['id']} is much smaller than listed: {depth_frac:.0%} deep against "
-        f"{listed['depth_frac']:.0%}, and {length_frac:.0%} of the length. It is used, so check its units."
+        f"{listed['depth_frac']:.0%}, and {length_frac:.0%} of the length."
     )
-    return [Note(text, warning=True)]
+    return [
+        Note(
+            text,
+            True,
+            "It is used in place of the listed size, so check its units.",
+            Effect.MISSING_DIG,
+            "profile_smaller",
+        )
+    ]

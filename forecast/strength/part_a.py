@@ -26,9 +26,22 @@ class Factors:
         *,
         absolute: bool = False,
         supplementary: bool = False,
+        edition: factors.Edition = "2004",
     ) -> "Factors":
+        """The factors of a safety class, for a tool whose depths have the standard deviation `depth_std`.
+
+        Args:
+            safety_class: a `SafetyClass`, or with `edition="2015"` a `SafetyClass2015`.
+            depth_std: StD[d/t]. The factors are calibrated up to 0.16, and held beyond it.
+            absolute: the tool measures depths in mm, and the wall at least as accurately.
+            supplementary: the pipe meets the supplementary material requirement.
+            edition: with "2015", multiply fu by `material_factor` and compare with the incidental pressure.
+
+        >>> round(float(Factors.of(1, 0.08).gamma_d), 2), float(Factors.of(1, 0.08, edition="2015").gamma_m)
+        (1.28, 0.85)
+        """
         return cls(
-            factors.gamma_m(safety_class, absolute=absolute, supplementary=supplementary),
+            factors.gamma_m(safety_class, absolute=absolute, supplementary=supplementary, edition=edition),
             factors.gamma_d(safety_class, depth_std),
             factors.epsilon_d(depth_std),
             depth_std,

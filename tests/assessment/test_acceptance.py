@@ -73,7 +73,7 @@ def test_b31g_reports_the_measured_depth_and_judges_with_the_allowance():
         return b31g.safe_pressure_mpa(812.8, 19.1, defects.fy_mpa, depth, 200, 0.8, modified=True)
 
     found = check_acceptance(project, defects, growth)
-    assert found.allowable_mpa == pytest.approx(safe_mpa(defects.depth_frac))
+    assert found.allowable_mpa == pytest.approx(safe_mpa(defects.depth_frac) * [1, 1, 0])
     assert tolerated_mpa(project, defects, growth, 0) == pytest.approx([safe_mpa(0.4)[0], 0, 0])
     assert found.limit[1:].tolist() == ["depth"] * 2
     assert flagged(found)["deeper_than_limit"] == [False, False, True]

@@ -90,7 +90,7 @@ def brute_force(project, defects, growth, years):
 def test_the_search_agrees_with_brute_force(seed, method, length_rate):
     project = make_project(
         line={"pressure": "12 MPa"},
-        assessment={"method": method},
+        assessment={"method": method, "interaction": "dnv"},
         growth={"length_rate": f"{length_rate} mm/yr"},
     )
     defects, growth = scattered(project, seed)

@@ -101,8 +101,8 @@ def test_a_profile_lies_between_its_box_and_its_mean_and_weakens_as_it_sinks(see
 
 
 def test_an_smys_of_no_grade_takes_the_grade_below():
-    smts_mpa, matched = least_smts_mpa(np.array([US_GRADES["X60"][0], 450, 430, 100, 700]))
-    assert smts_mpa == pytest.approx([US_GRADES["X60"][1], 535, US_GRADES["X60"][1], 100, 700])
+    smts_mpa, matched = least_smts_mpa(np.array([US_GRADES["X60"][0], 450, 430, 100, 800]))
+    assert smts_mpa == pytest.approx([US_GRADES["X60"][1], 535, US_GRADES["X60"][1], 100, 800])
     assert matched.tolist() == [True, True, False, False, False]
 
 

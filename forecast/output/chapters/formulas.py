@@ -30,12 +30,12 @@ class Formulas:
     def steps(self) -> list[Step]:
         case, method = self._case, self._method
         steps = [*self._size(), *self._allowance()]
-        if case.pressure_mpa == 0 and self._assessed > method.depth_limit:
+        if method.too_deep(self._depth, self._std):
             return [
                 *steps,
                 ("Depth limit", f"{ratio(self._assessed)} > {method.depth_limit:.2f}", "not accepted"),
             ]
-        if case.composites is not None:
+        if len(case.members) > 1:
             return [*steps, *self._box()]
         members = case.members
         profile = members.analyse_profile(0, case.size) if members.defects.profile[0] >= 0 else None
@@ -77,6 +77,14 @@ class Formulas:
                 f"{self._mm(parts.depth_std @ parts.length_mm)} / {length}",
                 ratio(self._std),
             )
+        elif len(case.members) > 1:
+            yield (
+                "l = first start to last end",
+                "of the cluster's members",
+                self._show.length(self._length_mm, 2),
+            )
+            yield "d/t, of the member that governs", self._governing(), ratio(self._depth)
+            yield "StD, of that member", "", ratio(self._std)
         elif case.years:
             mean_mm, variance_mm2 = case.members.growth.after(case.years)
             yield (
@@ -95,6 +103,12 @@ class Formulas:
                     f"{self._mm(defects.length_mm)} + {self._mm(rate)} × {case.years:g}",
                     self._show.length(self._length_mm, 2),
                 )
+
+    def _governing(self) -> str:
+        members = self._case.members
+        size = members.size(self._case.years)
+        same = np.isclose(size.depth_frac, self._depth) & np.isclose(size.depth_std, self._std)
+        return f"defect {members.defects.ids[same.argmax()]}" if same.any() else "internal + external"
 
     def _allowance(self) -> Iterator[Step]:
         if self._assessed != self._depth:
@@ -133,6 +147,9 @@ class Formulas:
             f"(1 − {ratio(x)}) / (1 − {ratio(x)} / {ratio(q)})" if x < 1 else "no wall is left",
             strength,
         )
+        if (factor := self._method.material_factor) != 1:
+            numbers = f"{factor:g} × {self._mpa(pipe.fu_mpa / factor)}"
+            yield "fu = material factor × (SMTS − de-rating)", numbers, self._pressure(pipe.fu_mpa)
         yield (
             "p0 = 2 t fu / (D − t)",
             f"2 × {self._t} × {self._mpa(pipe.fu_mpa)} / ({self._d} − {self._t})",
@@ -146,16 +163,18 @@ class Formulas:
 
     def _factors(self) -> Iterator[Step]:
         method, partial = self._method, self._method.factors(self._pipe, self._std)
-        name, a = factors.SafetyClass(int(self._pipe.safety_class)), min(self._std, factors.CALIBRATED_STD)
+        number, a = int(self._pipe.safety_class), min(self._std, factors.CALIBRATED_STD)
         sizing = "absolute" if method.absolute_sizing else "relative"
+        table = f"Table {'3-11' if method.supplementary_material else '3-2'}"
         yield (
-            f"γm, Table {'3-11' if method.supplementary_material else '3-2'}",
-            f"class {name.name.lower()}, {sizing} sizing",
+            f"γm, {table if method.edition == '2004' else 'from 2015 on'}",
+            f"class {factors.class_name(number, method.edition)}, {sizing} sizing",
             f"{partial.gamma_m:g}",
         )
         low = "1 + 4 a" if a < 0.04 else "1 + 5.5 a − 37.5 a²" if a < 0.08 else "1.2"
-        curve = (low, "1 + 4.6 a − 13.9 a²", "1 + 4.3 a − 4.1 a²")[name]
-        where = f"a = {ratio(a)}, {'where Table 3-8 ends' if a < self._std else 'the StD'}"
+        very_high = "1 + 4 a" if a < 0.03 else "0.92 + 7.1 a − 8.3 a²"
+        curve = (low, "1 + 4.6 a − 13.9 a²", "1 + 4.3 a − 4.1 a²", very_high)[number]
+        where = f"a = {ratio(a)}, {'where the calibration ends' if a < self._std else 'the StD'}"
         yield f"γd = {curve}", where, ratio(partial.gamma_d)
         yield (
             f"εd = {'−1.33 + 37.5 a − 104.2 a²' if a > 0.04 else '0 up to a = 0.04'}",
@@ -185,10 +204,7 @@ class Formulas:
     def _bulging(self, length_mm: float, lost: Any, result: str, *, modified: bool) -> Iterator[Step]:
         pipe, adds = self._pipe, self._method.name == "modified-b31g"
         z = b31g.length_ratio(length_mm, pipe.diameter_mm, pipe.wall_mm)
-        bulging, flow_mpa = (
-            b31g.bulging_factor(z, modified=modified),
-            b31g.flow_stress_mpa(pipe.fy_mpa, modified=adds),
-        )
+        bulging, flow_mpa = b31g.bulging_factor(z, modified=modified), self._method.flow_stress_mpa(pipe)
         yield "z = l² / (D t)", f"{self._mm(length_mm)}² / ({self._d} × {self._t})", ratio(z)
         if modified:
             curve = "√(1 + 0.6275 z − 0.003375 z²)" if z <= 50 else "0.032 z + 3.3"
@@ -197,8 +213,16 @@ class Formulas:
         yield f"M = {curve}", f"z = {ratio(z)}", (shown := ratio(bulging).replace("inf", "∞"))
         strength = ratio(capacity.remaining_strength(lost, bulging))
         yield "R = (1 − A) / (1 − A / M)", f"(1 − {ratio(lost)}) / (1 − {ratio(lost)} / {shown})", strength
-        numbers = f"{self._mpa(pipe.fy_mpa)} {f'+ {self._mpa(flow_mpa - pipe.fy_mpa)}' if adds else '× 1.1'}"
-        yield f"flow = fy {'+ 10 ksi' if adds else '× 1.1'}", numbers, self._pressure(flow_mpa)
+        uncapped_mpa = b31g.flow_stress_mpa(pipe.fy_mpa, modified=adds)
+        formula, numbers = (
+            ("+ 10 ksi", f"+ {self._mpa(uncapped_mpa - pipe.fy_mpa)}") if adds else ("× 1.1",) * 2
+        )
+        cap = f", at most {self._mpa(pipe.fu_mpa)}" if uncapped_mpa > flow_mpa else ""
+        yield (
+            f"flow = fy {formula}, at most fu",
+            f"{self._mpa(pipe.fy_mpa)} {numbers}{cap}",
+            self._pressure(flow_mpa),
+        )
         yield (
             "safe = F 2 t flow R / D",
             f"{pipe.design_factor:g} × 2 × {self._t} × {self._mpa(flow_mpa)} × {strength} / {self._d}",
@@ -273,7 +297,7 @@ class Formulas:
         members = self._case.members
         if members.circumferential[0]:
             groove_mpa, ligament_mpa = longitudinal.circumferential_limits_mpa(
-                members.defects, self._case.size.depth_frac
+                self._method, members.defects, self._case.size.depth_frac
             )
             gamma_mc, eta = longitudinal.circumferential_factors(members.defects)
             yield (

@@ -53,7 +53,8 @@ def strength_chapter(
 def _comparison(
     project: Project, singles: Singles, acceptance: Acceptance, rows: Ints, show: Show
 ) -> list[Block]:
-    defects, horizon_yr = singles.defects.take(rows), project.assessment.horizon_yr
+    shown, horizon_yr = singles.take(rows), project.assessment.horizon_yr
+    defects = shown.defects
     design_factors = " or ".join(f"{one:g}" for one in np.unique(defects.design_factor))
     text = (
         f"The result rests on {acceptance.method}. Pressures are in {show.pressure.unit.symbol}, for the "
@@ -61,24 +62,29 @@ def _comparison(
         f"a design factor of {design_factors}. ERF is the local pressure over the allowable one, so above 1 "
         "a defect fails."
     )
+    if (part_a := singles.method.named("dnv-a")).edition == "2015":
+        text += f" Part A is that of 2015 on, and its ERF is for {part_a.incidental_factor:g} × MAOP."
+    elif singles.method.is_b31g:
+        text += " Parts A and B are those of DNV-RP-F101, October 2004."
     if (defects.profile >= 0).any():
         text += " For a defect with a profile, the B31G columns are by effective area."
     alone = side_by_side(singles, rows, interaction=False, horizon_yr=horizon_yr)
-    blocks: list[Block] = [Paragraph(text), _table(defects, alone, show, "Each defect by itself, as listed.")]
+    blocks: list[Block] = [Paragraph(text), _table(shown, alone, show, "Each defect by itself, as listed.")]
     if project.assessment.interaction:
         together = side_by_side(singles, rows, interaction=True, horizon_yr=horizon_yr)
         if not all(np.allclose(together[name], alone[name]) for name in alone):
             blocks.append(
-                _table(defects, together, show, "Each defect in its weakest combination by that method.")
+                _table(shown, together, show, "Each defect with its neighbours, by each method's rule.")
             )
     return blocks
 
 
-def _table(defects: Defects, pressures_mpa: dict[MethodName, Floats], show: Show, caption: str) -> Table:
-    header, columns = ["Defect"], [list(defects.ids)]
+def _table(shown: Singles, pressures_mpa: dict[MethodName, Floats], show: Show, caption: str) -> Table:
+    header, columns = ["Defect"], [list(shown.defects.ids)]
     for name, allowable_mpa in pressures_mpa.items():
         header += [_SHORT_TITLES[name], "ERF"]
-        repair_factors = estimated_repair_factor(defects.pressure_mpa, allowable_mpa)
+        compared_mpa = shown.method.named(name).pipe(shown.defects).pressure_mpa
+        repair_factors = estimated_repair_factor(compared_mpa, allowable_mpa)
         columns += [
             [show.pressure.bare(one) for one in allowable_mpa],
             [number(one, 3) for one in repair_factors],
@@ -194,7 +200,9 @@ def _worked(case: Case, show: Show) -> list[Block]:
         (n for n in range(4) if show.pressure(case.pressure_mpa, n) != show.pressure(local_mpa, n)), 4
     )
     sides = show.pressure(case.pressure_mpa, places), "≥" if holds else "<", show.pressure(local_mpa, places)
-    verdict = "Against the local pressure", " ".join(sides), "passes" if holds else "fails"
+    factor = case.members.method.incidental_factor
+    against = "local pressure" if factor == 1 else f"local incidental pressure, {factor:g} × MAOP + head"
+    verdict = f"Against the {against}", " ".join(sides), "passes" if holds else "fails"
     caption = f"Units: {show.length.unit.symbol} for lengths, {show.pressure.unit.symbol} for stresses."
     return [
         *_members(case, show),
@@ -204,7 +212,7 @@ def _worked(case: Case, show: Show) -> list[Block]:
 
 def _members(case: Case, show: Show) -> list[Block]:
     defects, size = case.members.defects, case.members.size(case.years)
-    if case.composites is None:
+    if len(defects) == 1:
         return [Paragraph(f"Its member {defects.ids[0]} governs.")] if case.borrowed else []
     surfaces = np.select([defects.internal, defects.external], ["internal", "external"], "unknown")
     members = [
@@ -218,13 +226,14 @@ def _members(case: Case, show: Show) -> list[Block]:
         for row in range(min(len(defects), _MOST_ROWS))
     ]
     sized = [show.length.label("Length"), "d/t", "StD"]
-    caption = f"The {len(defects):,} defects of the combination{_shown(len(defects))}."
+    kind = "cluster" if case.composites is None else "combination"
+    caption = f"The {len(defects):,} defects of the {kind}{_shown(len(defects))}."
     blocks: list[Block] = [
         Table(
             ["Defect", show.distance.label("Distance"), "Surface", "Measured d/t", *sized], members, caption
         )
     ]
-    if (count := len(case.composites.length_mm)) < len(defects):
+    if case.composites is not None and (count := len(case.composites.length_mm)) < len(defects):
         parts = [[str(row + 1), *_sized(case.composites, row, show)] for row in range(min(count, _MOST_ROWS))]
         caption = f"Overlaps merged: the deepest counts, and internal adds to external{_shown(count)}."
         blocks.append(Table(["Composite i", *sized], parts, caption))

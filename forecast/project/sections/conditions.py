@@ -1,13 +1,13 @@
 """`[conditions]`, `[[segment]]` and `[[profile]]`: what differs along the line."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from forecast import units
 from forecast.errors import InputError
+from forecast.project.sections.assessment import ClassName
 from forecast.project.sections.base import (
-    Choice,
     Distance,
     File,
     Length,
@@ -80,7 +80,7 @@ class SegmentSection(Loads):
     to_m: Distance = Field(alias="to")
     pressure_mpa: Pressure | None = Field(None, alias="pressure", gt=0)
     diameter_mm: Length | None = Field(None, alias="diameter", gt=0)
-    safety_class: Annotated[Literal["low", "normal", "high"] | None, Choice] = None
+    safety_class: ClassName | None = None
     design_factor: Share | None = Field(None, gt=0, le=1)
     grade: str | None = None
     smys_mpa: Strength | None = Field(None, alias="smys")

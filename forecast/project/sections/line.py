@@ -1,11 +1,12 @@
 """`[line]`: the pipe and how it is operated."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from forecast.errors import InputError
-from forecast.project.sections.base import Choice, Date, Distance, Length, Pressure, Section, Strength, choice
+from forecast.project.sections.assessment import ClassName
+from forecast.project.sections.base import Date, Distance, Length, Pressure, Section, Strength
 from forecast.strength.steel import grade_strengths_mpa
 
 
@@ -18,7 +19,7 @@ class LineSection(Section):
     smys_mpa: Strength | None = Field(None, alias="smys")
     smts_mpa: Strength | None = Field(None, alias="smts")
     pressure_mpa: Pressure = Field(alias="pressure", gt=0)
-    safety_class: Annotated[Literal["low", "normal", "high"], Choice] = "normal"
+    safety_class: ClassName = "normal"
     supplementary_material: bool = False
     installed: Date | None = None
     length_m: Distance | None = Field(None, alias="length", gt=0)
@@ -32,14 +33,6 @@ class LineSection(Section):
         if self.grade is None:
             raise InputError("the steel is not given", 'Add grade = "X65", or both smys and smts.')
         return grade_strengths_mpa(self.grade)
-
-    @field_validator("safety_class", mode="before")
-    @classmethod
-    def _has_factors(cls, written: Any) -> Any:
-        if choice(written) == "very-high":
-            remedy = "Use low, normal or high here, and check that class's target under [reliability]."
-            raise InputError('RP-F101 (2004) has no factors for the class "very high"', remedy)
-        return written
 
     @model_validator(mode="after")
     def _is_a_pipe(self) -> Self:
