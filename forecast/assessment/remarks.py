@@ -218,6 +218,9 @@ def _assumptions(verdicts: Verdicts) -> list[Note]:
     )
     sentences = {
         allowance: method.name != "dnv-a",
+        "Since a few pits grow far faster than the rest, that allowance takes in a wider StD of growth.": (
+            method.name != "dnv-a" and method.allowance_stds and np.any(verdicts.singles.growth.skewed)
+        ),
         incidental: method.edition == "2015",
         lacking: method.edition == "2015",
         "Interaction is off, so the strength of colonies is overstated.": not method.rule,

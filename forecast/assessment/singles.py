@@ -10,7 +10,7 @@ from forecast.arrays import Bools, Floats, Index, Ints, Values
 from forecast.assessment import longitudinal
 from forecast.assessment.methods import Method, Pipe
 from forecast.assessment.profile_rates import with_profile_rates
-from forecast.growth.base import Growth, depth_after
+from forecast.growth.base import CoveredGrowth, Growth, depth_after
 from forecast.inputs.defects import Defects
 from forecast.project.file import Project
 from forecast.strength.complex_shape import DepthAnalysis, EffectiveArea, effective_area, progressive_depth
@@ -53,15 +53,22 @@ class Singles:
     def pipe(self) -> Pipe:
         return self.method.pipe(self.defects)
 
+    @cached_property
+    def assessed_growth(self) -> Growth:
+        """Part A's factors cover the growth's spread. The other methods' allowance must reach its tail."""
+        if self.method.name == "dnv-a":
+            return self.growth
+        return CoveredGrowth(self.growth, self.method.allowance_stds)
+
     def grown(self, rows: Ints, years: Floats) -> tuple[Floats, Floats]:
         """The d/t of those defects after `years`, and the StD of their growth as a share of the wall."""
-        mean_mm, variance_mm2 = self.growth.take(rows).after(years)
+        mean_mm, variance_mm2 = self.assessed_growth.take(rows).after(years)
         wall_mm = self.defects.wall_mm[rows]
         return self.defects.depth_frac[rows] + mean_mm / wall_mm, np.sqrt(variance_mm2) / wall_mm
 
     def size(self, years: Values) -> Size:
-        defects, rate = self.defects, self.length_rate_mm_per_yr
-        depth, std = depth_after(defects.depth_frac, defects.depth_std, defects.wall_mm, self.growth, years)
+        defects, rate, growth = self.defects, self.length_rate_mm_per_yr, self.assessed_growth
+        depth, std = depth_after(defects.depth_frac, defects.depth_std, defects.wall_mm, growth, years)
         return Size(depth, std, defects.length_mm + rate * years if rate else defects.length_mm)
 
     def pressure_mpa(self, years: Values) -> Floats:

@@ -14,6 +14,7 @@ from forecast.assessment import colonies
 from forecast.assessment.acceptance import check_acceptance, tolerated_mpa
 from forecast.assessment.crossing import Timeline
 from forecast.assessment.methods import TITLES, Method, Pipe
+from forecast.assessment.neighbours import layout_of
 from forecast.strength import interaction, projection
 from tests.builders import make_project, steady
 from tests.corroded import corrode, scattered
@@ -139,7 +140,7 @@ def test_blocks_batches_and_row_order_change_nothing(monkeypatch):
 @pytest.mark.parametrize(("beyond_mm", "members"), [(0, 2), (0.01, 0)])
 def test_the_axial_limit_decides(beyond_mm, members):
     defects = corrode(make_project(), [0.5, 0.5], distance_m=[0, 0.2 + (GAP_MM + beyond_mm) / 1e3])
-    assert len(projection.find_colonies(colonies.layout_of(defects, np.arange(2))).member) == members
+    assert len(projection.find_colonies(layout_of(defects, np.arange(2))).member) == members
 
 
 @pytest.mark.parametrize(

@@ -86,12 +86,19 @@ class Formulas:
             yield "d/t, of the member that governs", self._governing(), ratio(self._depth)
             yield "StD, of that member", "", ratio(self._std)
         elif case.years:
-            mean_mm, variance_mm2 = case.members.growth.after(case.years)
+            mean_mm, variance_mm2 = case.members.assessed_growth.after(case.years)
+            plain_mm2 = case.members.growth.after(case.years).variance
             yield (
                 "d/t = measured + growth / t",
                 f"{ratio(defects.depth_frac)} + {self._mm(mean_mm)} / {self._t}",
                 ratio(self._depth),
             )
+            if variance_mm2 > plain_mm2:
+                yield (
+                    "StD of growth, widened for the few pits that grow fast",
+                    f"from {self._mm(np.sqrt(plain_mm2))}",
+                    self._show.length(np.sqrt(variance_mm2).item(), 2),
+                )
             yield (
                 "StD = √(StD0² + (StD of growth / t)²)",
                 f"√({ratio(defects.depth_std)}² + ({self._mm(np.sqrt(variance_mm2))} / {self._t})²)",
