@@ -3,13 +3,15 @@
 import dataclasses
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from forecast.arrays import Floats
+from forecast.arrays import Bools, Floats
 from forecast.matching.assignment import link_probabilities
 from forecast.matching.boxes import Boxes, crowding, near_pairs, turn_deg
 from forecast.matching.scatter import Likeness, Scatter, local_shift
+from forecast.matching.slips import allow_for_slips, possible_slips_m
 
 _ALONG, _AROUND = Scatter(0.06), Scatter(6.0)  # where learning starts, in m and degrees
 _GATE_M, _GATE_DEG, _GATE_STDS = 0.4, 35.0, 4.5
@@ -21,14 +23,35 @@ _SMALL_M, _SMALL_DEG = 0.02, 4.0
 _KNEE_M, _KNEE_DEG = 0.05, 10.0  # where the two kinds of error are about equal
 
 
+@dataclass(frozen=True)
+class Shares:
+    """Of one run's defects: those with a partner in the other run, and those without one but inside a box."""
+
+    paired: float = 0.6
+    boxed: float = 0.0
+
+    @classmethod
+    def fit(cls, paired: Floats, boxed: Bools) -> Self:
+        count = len(paired) + 5
+        return cls(min((paired.sum() + 3) / count, 0.98), (1 - paired[boxed]).sum() / count)
+
+    def alone(self, boxed: Bools) -> Floats:
+        """How often a defect has no partner. Outside every box, it has none only if a tool missed it."""
+        return np.maximum(1 - self.paired - self.boxed * ~boxed, 0.02)
+
+
+_USUAL_SHARES = Shares()
+
+
 @dataclass(frozen=True, eq=False)
 class Repeatability:
     along_m: Scatter = _ALONG
     around_deg: Scatter = _AROUND
     gate_m: float = _GATE_M
     gate_deg: float = _GATE_DEG
-    earlier_share: float = 0.6  # of each run's defects, those that the other run has too
-    later_share: float = 0.6
+    earlier: Shares = _USUAL_SHARES
+    later: Shares = _USUAL_SHARES
+    slipped_share: float | None = None  # None until it is learnt
     length_and_width: Likeness | None = None
     length: Likeness | None = None
     side_ratios: tuple[float, float, float] = (0.3, 1.0, 1.0)  # for sides that differ, are unknown, agree
@@ -60,34 +83,66 @@ class Candidates:
 
     def odds(self) -> Floats:
         """Of "one defect" against "one that went missing beside one that is new"."""
+        return self._along(0.0) * self._odds_per_density()
+
+    @cached_property
+    def odds_with_slips(self) -> Floats:
+        """`odds`, allowing for the odometer slips that each defect's neighbours show."""
+        rest, model = self._odds_per_density(), self.model
+        shifts_m = possible_slips_m(model.gate_m)
+        odds = np.array([rest * self._along(shift_m) for shift_m in shifts_m])
+        odds, share = allow_for_slips(self.earlier.centre_m, self.a, odds, model.slipped_share)
+        self.model = dataclasses.replace(model, slipped_share=share)
+        return odds
+
+    def _along(self, shift_m: float) -> Floats:
+        return self.model.along_m.density(self.apart_m - shift_m, *self._lengths)
+
+    def _odds_per_density(self) -> Floats:
+        """Every term but the distance along the pipe."""
         model = self.model
-        ratio = model.along_m.density(self.apart_m, *self._lengths) / self._crowding
-        ratio *= np.nan_to_num(model.around_deg.density(self.apart_deg, *self._widths), nan=1.0)
+        ratio = (
+            np.nan_to_num(model.around_deg.density(self.apart_deg, *self._widths), nan=1.0) / self._crowding
+        )
         ratio *= self.side_ratio
         if model.length_and_width and model.length:
             likeness = model.length_and_width.ratio(self._sizes)
             no_width = np.isnan(likeness)
             likeness[no_width] = model.length.ratio(self._sizes[no_width, ::2])
             ratio *= likeness
-        return ratio * model.earlier_share / ((1 - model.earlier_share) * (1 - model.later_share))
+        alone = model.earlier.alone(self._boxed[0])[self.a] * model.later.alone(self._boxed[1])[self.b]
+        return ratio * model.earlier.paired / alone
 
     def learn(self) -> None:
         """One round of expectation and maximisation."""
         probability = link_probabilities(self.a, self.b, self.odds())
         self._remove_shared_errors(probability)
         some = slice(None, None, len(self.a) // _MOST_FITTED + 1)
-        weight, links, model = probability[some], probability.sum(), self.model
+        weight, model = probability[some], self.model
         lengths, widths = ((smaller[some], step[some]) for smaller, step in (self._lengths, self._widths))
         self.model = dataclasses.replace(
             model,
             along_m=model.along_m.refit(self.apart_m[some], *lengths, weight, _ALONG),
             around_deg=model.around_deg.refit(self.apart_deg[some], *widths, weight, _AROUND),
-            earlier_share=min((links + 3) / (len(self.earlier) + 5), 0.98),
-            later_share=min((links + 3) / (len(self.later) + 5), 0.98),
+            earlier=Shares.fit(np.bincount(self.a, probability, len(self.earlier)), self._boxed[0]),
+            later=Shares.fit(np.bincount(self.b, probability, len(self.later)), self._boxed[1]),
             length_and_width=Likeness.fit(self._sizes[some], weight, model.length_and_width),
             length=Likeness.fit(self._sizes[some, ::2], weight, model.length),
             side_ratios=self._side_ratios(probability),
         )
+
+    @cached_property
+    def _boxed(self) -> tuple[Bools, Bools]:
+        """Which defects of each run lie inside a longer box of the other."""
+        found = []
+        for pits, pit, hosts, host in (
+            (self.earlier, self.a, self.later, self.b),
+            (self.later, self.b, self.earlier, self.a),
+        ):
+            inside = np.abs(self._listed_apart[0]) < (hosts.length_m[host] - pits.length_m[pit]) / 2
+            inside &= ~(np.abs(self._listed_apart[1]) > hosts.width_deg[host] / 2)
+            found.append(np.bincount(pit[inside], minlength=len(pits)) > 0)
+        return found[0], found[1]
 
     def _side_ratios(self, probability: Floats) -> tuple[float, float, float]:
         """Tools disagree on inside and outside, so how much that counts is learnt too."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from forecast.arrays import Bools, Ints
 from forecast.matching.boxes import Boxes
-from forecast.matching.candidates import Candidates, find_candidates
+from forecast.matching.candidates import Candidates, Repeatability, find_candidates
 from forecast.matching.links import Links, choose_links
 
 # Far beyond a tool's error, yet near enough to stay among the same colonies.
@@ -23,7 +23,10 @@ class Linker:
             _in_order(later, later_shared),
         )
         self._candidates = find_candidates(earlier.take(self._earlier_rows), later.take(self._later_rows))
-        self.model = self._candidates.model
+
+    @property
+    def model(self) -> Repeatability:
+        return self._candidates.model
 
     def links(self, allowed: Callable[[Ints, Ints], Bools] | None = None) -> Links:
         a, b = self._earlier_rows[self._candidates.a], self._later_rows[self._candidates.b]

@@ -36,7 +36,7 @@ class Links(Columns):
 def choose_links(candidates: Candidates, allowed: Bools | bool = True) -> Links:
     """The one-to-one links maximise the expected number of right ones, less a price for each link made."""
     a, b = candidates.a, candidates.b
-    paired = link_probabilities(a, b, candidates.odds() * allowed)
+    paired = link_probabilities(a, b, candidates.odds_with_slips * allowed)
     in_later = _covered(candidates, paired, later_hosts=True) * allowed
     in_earlier = _covered(candidates, paired, later_hosts=False) * allowed
     confidence = np.minimum(paired + in_later + in_earlier, _MOST_CONFIDENCE)

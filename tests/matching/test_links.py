@@ -12,6 +12,8 @@ from hypothesis import strategies as st
 from forecast.matching.assignment import assign, link_probabilities
 from forecast.matching.boxes import Boxes, near_pairs, turn_deg
 from forecast.matching.match import match_runs
+from forecast.matching.scatter import Scatter
+from forecast.matching.slips import allow_for_slips, possible_slips_m
 from forecast.simulation import Pipe, Tool, simulate_line
 from reports.scripts.matching_cases import AS_REAL, PROJECT, Case, are_true, edited, precision_and_recall
 from tests.matching.runs import WELDS_M, linked, match, pit, run
@@ -23,12 +25,14 @@ def simulated():
     return line, inspections, match_runs(PROJECT, inspections)
 
 
-def test_precision_and_recall_with_tools_like_the_real_ones():
+def test_the_target_for_precision_and_recall_is_met():
+    """The target of 0.98 is for tools that place a defect as well as the real ones do."""
     line, inspections = AS_REAL.simulate(11, 12_000)
     assert min(precision_and_recall(line, match_runs(PROJECT, inspections).pairs[0, 1].links)) >= 0.98
 
 
-def test_precision_and_recall_with_the_default_tools(simulated):
+def test_precision_and_recall_with_poorer_tools(simulated):
+    """A regression pin."""
     line, _, matching = simulated
     assert min(precision_and_recall(line, matching.pairs[0, 1].links)) > 0.965
 
@@ -72,6 +76,13 @@ def test_neither_depth_nor_the_order_of_rows_changes_a_link(simulated):
 def test_few_links_are_made_by_chance_and_the_result_can_be_stored(simulated):
     facts = pickle.loads(pickle.dumps(simulated[2])).facts["pairs"][0]
     assert 0 < facts["matched_by_chance"] < 0.15 * facts["matched"]
+
+
+def test_neighbours_that_slipped_together_vouch_for_each_other():
+    """Four links are each 250 mm out, and would have odds of 50 in place. The last has no neighbour."""
+    odds = np.tile(50 * Scatter(0.03).density(0.25 - possible_slips_m(0.4), 0, 0)[:, None] / 12.65, 4)
+    allowed, _ = allow_for_slips(np.array([20, 20.3, 20.45, 80]), np.arange(4), odds, share=0.02)
+    assert allowed[:3].min() > 10 and allowed[3] < 0.2
 
 
 def test_the_clock_wraps_at_twelve():

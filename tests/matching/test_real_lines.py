@@ -27,6 +27,13 @@ def test_links_stay_on_the_vendors_joint_without_being_told_of_joints(lines):
     assert (earlier[links.earlier] == later[links.later]).mean() > 0.995
 
 
+def test_deep_pairs_beside_a_weld_error_and_an_odometer_slip_are_linked(lines):
+    """Model-labelled, from the unrolled joints: 67 % and 50 %, 40 % and 51 %, and 69 % and 50 %."""
+    links = match_runs(*lines["three-runs"]).links.query("later_date == '2022-02-23'")
+    made = set(zip(links["earlier_id"], links["later_id"], strict=True))
+    assert {("1415", "2250"), ("2207", "3173"), ("2209", "3178")} <= made
+
+
 def test_one_line_is_not_taken_for_the_other(lines):
     project, inspections = lines["three-runs"]
     with pytest.raises(InputError, match="same line"):
