@@ -8,16 +8,17 @@ from typing import TYPE_CHECKING
 
 import platformdirs
 
+from forecast.analysis.carried import carry_forward
 from forecast.analysis.field.findings import Findings, apply_findings, gather_field_work, with_sleeves
 from forecast.assessment.profile_rates import with_profile_rates
 from forecast.errors import InputError
 from forecast.files.digest import file_sha256
 from forecast.growth.base import GrowthFit
 from forecast.growth.fixed import fixed_growth
-from forecast.inputs.checks.tolerance import tolerance_notes
+from forecast.inputs.checks.review import check_inputs
 from forecast.inputs.defects import Defects, place_defects
 from forecast.inputs.inspection import Inspection, read_inspections
-from forecast.notes import Flag, Note
+from forecast.notes import Effect, Flag, Note
 from forecast.project.file import Project
 
 if TYPE_CHECKING:
@@ -52,9 +53,17 @@ class Evidence:
 
 
 def gather_evidence(project: Project, progress: Progress = silent) -> Evidence:
-    model, model_notes = choose_model(project)
+    choose_model(project)  # refuses a wrong choice before the slow reading
     progress("Reading the listings")
-    inspections = read_inspections(project)
+    evidence = evidence_from(project, carry_forward(project, read_inspections(project)), progress)
+    return replace(evidence, input_hashes=hash_inputs(project))
+
+
+def evidence_from(
+    project: Project, inspections: tuple[Inspection, ...], progress: Progress = silent
+) -> Evidence:
+    """For inspections that are read already. It has no hashes."""
+    model, model_notes = choose_model(project)
     latest = inspections[-1]
     defects, flags, placing_notes = place_defects(project, latest)
     matching = _match(project, inspections, progress)
@@ -70,7 +79,7 @@ def gather_evidence(project: Project, progress: Progress = silent) -> Evidence:
     field, defects, growth = apply_findings(project, inspections, matching, work, growth)
     return Evidence(
         project=project,
-        input_hashes=hash_inputs(project),
+        input_hashes={},
         inspections=inspections,
         defects=defects,
         matching=matching,
@@ -80,9 +89,9 @@ def gather_evidence(project: Project, progress: Progress = silent) -> Evidence:
         flags=(*latest.listing.flags, *flags, *(matching.flags if matching else ()), *fit.flags),
         notes=(
             *project.notes,
+            *check_inputs(project, inspections, matching.history.source if matching else None),
             *_listing_notes(inspections),
             *placing_notes,
-            *tolerance_notes(latest),
             *field.notes,
             *(matching.notes if matching else ()),
             *model_notes,
@@ -129,11 +138,15 @@ def cache_folder() -> Path:
 
 
 def _listing_notes(inspections: tuple[Inspection, ...]) -> list[Note]:
-    """An earlier run's warnings stay off page one, since none of its defects is assessed."""
+    """An earlier run's warnings stay off page one, unless it may be misread: it gives only the growth."""
     if len(inspections) == 1:
         return list(inspections[0].listing.notes)
     return [
-        Note(f"Run of {inspection.date}: {note.text}", note.warning and inspection is inspections[-1])
+        replace(
+            note,
+            text=f"Run of {inspection.date}: {note.text}",
+            warning=note.warning and (inspection is inspections[-1] or note.effect == Effect.WHOLE_PLAN),
+        )
         for inspection in inspections
         for note in inspection.listing.notes
     ]

@@ -12,10 +12,10 @@ Outcome = Literal["rejected", "not rejected", "exceeded"]
 Z = NormalDist().inv_cdf(0.95)
 MOST_FURTHER_DIGS = 500
 FEWEST_READINGS = 50  # from which the shape of a listing can be told
-_BINS, _KNOT_SHARES, _RIDGE = 60, (0.02, 0.4, 0.8, 0.98), 0.1
+_FEWEST_VALUES, _BINS, _STIFFNESS, _NEWTON_STEPS = 8, 60, 10.0, 25
 _SCATTERS = np.geomspace(0.02, 6, 240)  # as multiples of the stated one
 _TRUST_IN_STATED = 0.9  # the prior probability that the tool scatters as its vendor says
-_MOST_EXCESS_STDS = 2.5
+_MOST_EXCESS_STDS, _MOST_BUNCHING = 3.0, 0.6
 
 
 class Level2(NamedTuple):
@@ -79,45 +79,36 @@ class Rarity(NamedTuple):
         return np.square(std) * np.clip(1 - np.square(std) * self.curvature, 0.25, 1.5)
 
 
-def rarity(readings: Floats, at: Floats) -> Rarity:
-    """Fits log f as a natural cubic spline to the counts of `readings`. Zero where they are too few."""
-    knots = np.unique(np.quantile(readings, _KNOT_SHARES))
-    if len(readings) < FEWEST_READINGS or len(knots) < 3:
-        return Rarity(np.zeros(len(at)), np.zeros(len(at)))
-    edges = _bin_edges(readings)
-    weights = _poisson_fit(_spline((edges[1:] + edges[:-1]) / 2, knots), np.histogram(readings, edges)[0])
-    step = 1e-4
-    below, here, above = (_spline(at + shift, knots) @ weights for shift in (-step, 0, step))
-    return Rarity((below - above) / (2 * step), (2 * here - below - above) / step**2)
+def rarity(readings: Floats, at: Floats, std: float) -> Rarity:
+    """From a smooth curve through the counts of `readings`, whose scatter `std` blurs any finer detail.
 
-
-def _bin_edges(readings: Floats) -> Floats:
-    """From the reporting threshold to well past the deepest. Each bin holds equally many rounded values."""
+    Zero where the readings are too few, or too much alike, to have a shape.
+    """
     values = np.unique(readings.round(4))
+    if len(readings) < FEWEST_READINGS or len(values) < _FEWEST_VALUES or not std:
+        return Rarity(np.zeros(len(at)), np.zeros(len(at)))
+    edges = _bin_edges(values)
+    centres, width = (edges[1:] + edges[:-1]) / 2, edges[1] - edges[0]
+    log_counts = _smooth_log(np.histogram(readings, edges)[0], _STIFFNESS * (std / width) ** 5)
+    slope = -np.gradient(log_counts, width)
+    return Rarity(np.interp(at, centres, slope), np.interp(at, centres, np.gradient(slope, width)))
+
+
+def _bin_edges(values: Floats) -> Floats:
+    """From the reporting threshold to well past the deepest. Each bin holds equally many rounded values."""
     rounding, span = np.diff(values).min(), 1.5 * np.ptp(values)
     width = rounding * np.ceil(span / _BINS / rounding)
     return np.arange(values[0] - rounding / 2, values[0] + span + width, width)
 
 
-def _spline(x: Floats, knots: Floats) -> Floats:
-    x, knots = (x - knots[0]) / np.ptp(knots), (knots - knots[0]) / np.ptp(knots)
-    cubes = np.maximum(x[:, None] - knots, 0) ** 3
-    bends = (cubes[:, :-1] - cubes[:, -1:]) / (knots[-1] - knots[:-1])
-    return np.column_stack([np.ones(len(x)), x, bends[:, :-1] - bends[:, -1:]])
-
-
-def _poisson_fit(design: Floats, counts: Floats) -> Floats:
-    from scipy.optimize import minimize
-
-    ridge = np.r_[0, 0, np.full(design.shape[1] - 2, _RIDGE)] / 100
-
-    def cost(weights: Floats) -> tuple[float, Floats]:
-        expected = np.exp(np.minimum(logs := design @ weights, 50))
-        gradient = design.T @ (expected - counts) + ridge * weights
-        return expected.sum() - counts @ logs + ridge @ weights**2 / 2, gradient
-
-    start = np.r_[np.log(counts.mean()), np.zeros(design.shape[1] - 1)]
-    return minimize(cost, start, jac=True, method="BFGS").x
+def _smooth_log(counts: Floats, stiffness: float) -> Floats:
+    """Poisson regression with a penalty on third differences, by damped Newton steps."""
+    differences = np.diff(np.eye(len(counts)), 3, axis=0)
+    penalty, logs = stiffness * differences.T @ differences, np.log(counts + 0.5)
+    for _ in range(_NEWTON_STEPS):
+        step = np.linalg.solve(np.diag(np.exp(logs)) + penalty, counts - np.exp(logs) - penalty @ logs)
+        logs += step / max(1, step.max() / 3)
+    return logs
 
 
 @dataclass(frozen=True)
@@ -141,6 +132,9 @@ def performance(error: Floats, field_std: Floats, stated_std: Floats, rare: Rari
     precision = weight.sum(axis=1)
     bias = (weight * residual).sum(axis=1) / precision
     misfit = (weight * np.square(residual - bias[:, None]) - np.log(weight)).sum(axis=1) + np.log(precision)
+    # Readings cannot be bunched more tightly than the tool scatters.
+    possible = (ratios <= 1) | (np.mean(np.square(std) * rare.curvature, axis=1) < _MOST_BUNCHING)
+    misfit = np.where(possible, misfit, np.inf)
     likelihood = np.exp((misfit.min() - misfit) / 2)
     prior = np.append(np.full(len(_SCATTERS), (1 - _TRUST_IN_STATED) / len(_SCATTERS)), _TRUST_IN_STATED)
     posterior = prior * likelihood / (prior @ likelihood)

@@ -127,7 +127,7 @@ def _validate(inspection: Inspection, digs: pd.DataFrame, field_std_mm: float, z
     tolerance = np.hypot(stated_std, field_std) * NormalDist().inv_cdf(0.5 + sizing.confidence / 2)
     found, fitted, excess = field > 0, None, np.zeros(len(digs))
     if found.any():
-        rare = rarity(readings, tool[found])
+        rare = rarity(readings, tool[found], float(stated_std.mean()))
         fitted = performance((tool - field)[found], field_std[found], stated_std[found], rare)
         if _went_to_the_deepest(readings, tool):
             # A tool that scatters more than stated gets no larger excuse.
