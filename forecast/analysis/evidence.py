@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import pandas as pd
 import platformdirs
 
 from forecast.analysis.carried import carry_forward
@@ -60,14 +61,17 @@ def gather_evidence(project: Project, progress: Progress = silent) -> Evidence:
 
 
 def evidence_from(
-    project: Project, inspections: tuple[Inspection, ...], progress: Progress = silent
+    project: Project,
+    inspections: tuple[Inspection, ...],
+    progress: Progress = silent,
+    records: pd.DataFrame | None = None,
 ) -> Evidence:
-    """For inspections that are read already. It has no hashes."""
+    """For inspections that are read already, with `records` in place of the project's. It has no hashes."""
     model, model_notes = choose_model(project)
     latest = inspections[-1]
     defects, flags, placing_notes = place_defects(project, latest)
     matching = _match(project, inspections, progress)
-    work = gather_field_work(project, inspections, matching, defects)
+    work = gather_field_work(project, inspections, matching, defects, records)
     progress(f"Fitting the growth ({model})")
     soil = (
         _soil(model, project, latest, work.defects)

@@ -51,9 +51,13 @@ class LocatedRecords:
 
 
 def locate_records(
-    project: Project, inspections: Sequence[Inspection], matching: "Matching | None"
+    project: Project,
+    inspections: Sequence[Inspection],
+    matching: "Matching | None",
+    given: pd.DataFrame | None = None,
 ) -> LocatedRecords:
-    records, notes = read_field_records(project)
+    """`given`, in the form of `read_field_records`, stands in for the project's own records."""
+    records, notes = read_field_records(project) if given is None else (given.reset_index(drop=True), ())
     dates = pd.to_datetime([inspection.date for inspection in inspections])
     run = dates.get_indexer(records["run_date"])
     table = records.assign(

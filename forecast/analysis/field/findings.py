@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from forecast.analysis.field.remarks import record_notes, surprise_notes, tool_notes
+from forecast.analysis.field.remarks import date_notes, record_notes, surprise_notes, tool_notes, unit_notes
 from forecast.analysis.field.sizes import at_field_size
 from forecast.analysis.field.validation import Adjustment, Validation, adjustment, validate_runs
 from forecast.arrays import Bools
@@ -81,9 +81,13 @@ class Findings:
 
 
 def gather_field_work(
-    project: Project, inspections: Sequence[Inspection], matching: "Matching | None", defects: Defects
+    project: Project,
+    inspections: Sequence[Inspection],
+    matching: "Matching | None",
+    defects: Defects,
+    given: pd.DataFrame | None = None,
 ) -> FieldWork:
-    located, latest = locate_records(project, inspections, matching), inspections[-1]
+    located, latest = locate_records(project, inspections, matching, given), inspections[-1]
     records = replace(located, table=_with_outcomes(located.table, inspections))
     stated, objections = stated_repairs(project, latest, defects)
     followed = records.table[(records.table["latest"] != NONE) & ~records.table["repairs_part"]]
@@ -142,6 +146,8 @@ def apply_findings(
     notes = (
         *work.notes,
         *record_notes(records, int(sized.measured.sum())),
+        *(() if project.line.simulated else date_notes(records)),
+        *(note for one in validations for note in unit_notes(one)),
         *(note for one in current for note in (*tool_notes(one, change), *surprise_notes(one))),
     )
     findings = Findings(

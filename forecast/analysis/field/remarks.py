@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from forecast.analysis.field.sizes import THICKEST_WALL_RATIO
 from forecast.analysis.field.validation import SAME_TIME_YR, Adjustment, Validation
+from forecast.inputs.checks.dates import saved_on
+from forecast.inputs.checks.digs import field_depth_notes
 from forecast.notes import Effect, Note
 
 _FAR_TOLERANCES = 2.5  # an honest tool is this far off once in 700 digs
@@ -40,6 +41,10 @@ def record_notes(records: pd.DataFrame, measured: int) -> Iterator[Note]:
         yield Note(
             text, True, "Where nothing was found, give a depth of 0.", Effect.LITTLE, "field-record-empty"
         )
+    if len(absent := used[(used["found_mm"] == 0) & (used["latest"] >= 0)]):
+        text = f"A dig found nothing at a listed defect: {_some(_rows(absent))}."
+        remedy = "Confirm from the joint lengths and the seam that the right joint was dug."
+        yield Note(text, True, remedy, Effect.MISSING_DIG, "field-nothing-found")
     if len(thick := used[used["wall_mm"] > THICKEST_WALL_RATIO * used["listed_wall_mm"]]):
         text = f"The measured wall is much thicker than the listed one, which is kept: {_some(_rows(thick))}."
         yield Note(text, True, "Check that the right joint was dug.", Effect.LITTLE, "field-wall")
@@ -56,7 +61,7 @@ def record_notes(records: pd.DataFrame, measured: int) -> Iterator[Note]:
 def surprise_notes(validation: Validation) -> Iterator[Note]:
     """One wild reading fails no test of a share, but may be a kind of defect that the tool cannot size."""
     pairs = validation.pairs.assign(deeper=lambda rows: rows["field_frac"] - rows["tool_frac"])
-    pairs = pairs.sort_values("deeper", key=np.abs, ascending=False)
+    pairs = pairs.sort_values("deeper", ascending=False)
     depths = zip(pairs["id"], pairs["tool_frac"], pairs["field_frac"], strict=True)
     words = pd.Series([f"{name}, listed {100 * a:.0f} %, found {100 * b:.0f} %" for name, a, b in depths])
     beyond = (pairs["deeper"] + pairs["excess_frac"]).to_numpy() / pairs["tolerance_frac"].to_numpy()
@@ -64,10 +69,22 @@ def surprise_notes(validation: Validation) -> Iterator[Note]:
         text = f"Far deeper than the run of {validation.run_date} read: {_some(words[deep])}."
         remedy = "Ask the vendor why, and whether other defects are like it."
         yield Note(text, True, remedy, Effect.MISSING_DIG, "field-far-deeper")
-    if (shallow := beyond < -_FAR_TOLERANCES).any():
-        text = f"Far shallower than the run of {validation.run_date} read: {_some(words[shallow])}."
-        remedy = "Check the unit, and that the dig was at the right place."
-        yield Note(text, True, remedy, Effect.MISSING_DIG, "field-far-shallower")
+
+
+def unit_notes(validation: Validation) -> list[Note]:
+    """Field depths so shallow that they may be in another unit, or of another defect."""
+    pairs = validation.pairs[validation.pairs["field_frac"] > 0]
+    tool_frac, wall_mm = pairs["tool_frac"] - pairs["excess_frac"], pairs["wall_mm"].to_numpy()
+    tool_mm, field_mm = (depth.to_numpy() * wall_mm for depth in (tool_frac, pairs["field_frac"]))
+    return field_depth_notes(pairs["id"].tolist(), tool_mm, field_mm, validation.stated_std_frac * wall_mm)
+
+
+def date_notes(records: pd.DataFrame) -> Iterator[Note]:
+    for file, some in records.groupby("file"):
+        if (saved := saved_on(Path(file))) and len(future := some[some["date"] > pd.Timestamp(saved)]):
+            text = f"Field records are dated in the future: {_some(_rows(future))}."
+            remedy = "Check the dates. Record only finished work."
+            yield Note(text, True, remedy, Effect.MISSING_DIG, "field-record-date")
 
 
 def adjustment_words(change: Adjustment) -> str:

@@ -6,16 +6,17 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from forecast.arrays import Floats, Values
+from forecast.arrays import Floats, Ints, Values
 
 Outcome = Literal["rejected", "not rejected", "exceeded"]
 Z = NormalDist().inv_cdf(0.95)
 MOST_FURTHER_DIGS = 500
 FEWEST_READINGS = 50  # from which the shape of a listing can be told
-_FEWEST_VALUES, _BINS, _STIFFNESS, _NEWTON_STEPS = 8, 60, 10.0, 25
+_FEWEST_VALUES, _BINS, _NEWTON_STEPS = 8, 60, 50
+_SKEW_FRAC, _STIFFNESSES = 0.3, (3e-5, 1e-3, 3e-2, 1.0)  # chosen on simulated listings of five shapes
 _SCATTERS = np.geomspace(0.02, 6, 240)  # as multiples of the stated one
-_TRUST_IN_STATED = 0.9  # the prior probability that the tool scatters as its vendor says
-_MOST_EXCESS_STDS, _MOST_BUNCHING = 3.0, 0.6
+_TRUST_IN_STATED = 0.98  # the prior probability that the tool scatters as its vendor says
+_MOST_EXCESS_STDS, _MOST_BUNCHING = 3.0, 0.5
 
 
 class Level2(NamedTuple):
@@ -79,18 +80,16 @@ class Rarity(NamedTuple):
         return np.square(std) * np.clip(1 - np.square(std) * self.curvature, 0.25, 1.5)
 
 
-def rarity(readings: Floats, at: Floats, std: float) -> Rarity:
-    """From a smooth curve through the counts of `readings`, whose scatter `std` blurs any finer detail.
-
-    Zero where the readings are too few, or too much alike, to have a shape.
-    """
+def rarity(readings: Floats, at: Floats) -> Rarity:
+    """From a smooth curve through the counts of `readings`. Zero where they are too few to have a shape."""
     values = np.unique(readings.round(4))
-    if len(readings) < FEWEST_READINGS or len(values) < _FEWEST_VALUES or not std:
+    if len(readings) < FEWEST_READINGS or len(values) < _FEWEST_VALUES:
         return Rarity(np.zeros(len(at)), np.zeros(len(at)))
     edges = _bin_edges(values)
     centres, width = (edges[1:] + edges[:-1]) / 2, edges[1] - edges[0]
-    log_counts = _smooth_log(np.histogram(readings, edges)[0], _STIFFNESS * (std / width) ** 5)
-    slope = -np.gradient(log_counts, width)
+    counts, roughness = np.histogram(readings, edges)[0], _roughness(np.log(centres + _SKEW_FRAC))
+    fits = (_smooth_log(counts, roughness, stiffness) for stiffness in _STIFFNESSES)
+    slope = -np.gradient(max(fits, key=lambda fit: fit[0])[1], width)
     return Rarity(np.interp(at, centres, slope), np.interp(at, centres, np.gradient(slope, width)))
 
 
@@ -101,14 +100,25 @@ def _bin_edges(values: Floats) -> Floats:
     return np.arange(values[0] - rounding / 2, values[0] + span + width, width)
 
 
-def _smooth_log(counts: Floats, stiffness: float) -> Floats:
-    """Poisson regression with a penalty on third differences, by damped Newton steps."""
-    differences = np.diff(np.eye(len(counts)), 3, axis=0)
-    penalty, logs = stiffness * differences.T @ differences, np.log(counts + 0.5)
+def _roughness(x: Floats) -> Floats:
+    """The third derivative along x. A shifted lognormal has none, so the smoothest curve is one of those."""
+    derivative = np.eye(len(x))
+    for order in (1, 2, 3):
+        derivative = order * np.diff(derivative, axis=0) / (x[order:] - x[:-order])[:, None]
+    return derivative * np.sqrt((x[3:] - x[:-3]) / 3)[:, None]
+
+
+def _smooth_log(counts: Ints, roughness: Floats, stiffness: float) -> tuple[float, Floats]:
+    """Penalised Poisson regression by damped Newton steps: its log evidence, and the log of the counts."""
+    penalty, logs = stiffness * roughness.T @ roughness, np.log(counts + 0.5)
     for _ in range(_NEWTON_STEPS):
-        step = np.linalg.solve(np.diag(np.exp(logs)) + penalty, counts - np.exp(logs) - penalty @ logs)
+        hessian = np.diag(expected := np.exp(logs)) + penalty
+        step = np.linalg.solve(hessian, counts - expected - penalty @ logs)
+        if np.abs(step * expected).max() < 1e-3:
+            break
         logs += step / max(1, step.max() / 3)
-    return logs
+    fit = counts @ logs - expected.sum() - stiffness * np.square(roughness @ logs).sum() / 2
+    return fit + (len(roughness) * np.log(stiffness) - np.linalg.slogdet(hessian)[1]) / 2, logs
 
 
 @dataclass(frozen=True)

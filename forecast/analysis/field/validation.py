@@ -34,8 +34,9 @@ _DEEPEST_FIRST_Z = 2.33  # digs chosen blindly rank this deep once in a hundred 
 
 @dataclass(frozen=True, eq=False)
 class Validation:
-    """`pairs` has a row for each dug defect: `id`, `tool_frac`, `field_frac`, `delay_yr`, `tolerance_frac`
-    (the tool's and the field's together), `excess_frac` (what the choice of digs explains) and `within`.
+    """`pairs` has a row for each dug defect: `id`, `tool_frac`, `field_frac`, `delay_yr`, `wall_mm`,
+    `tolerance_frac` (the tool's and the field's together), `excess_frac` (what the choice of digs explains)
+    and `within`.
     """
 
     run_date: dt.date
@@ -127,7 +128,7 @@ def _validate(inspection: Inspection, digs: pd.DataFrame, field_std_mm: float, z
     tolerance = np.hypot(stated_std, field_std) * NormalDist().inv_cdf(0.5 + sizing.confidence / 2)
     found, fitted, excess = field > 0, None, np.zeros(len(digs))
     if found.any():
-        rare = rarity(readings, tool[found], float(stated_std.mean()))
+        rare = rarity(readings, tool[found])
         fitted = performance((tool - field)[found], field_std[found], stated_std[found], rare)
         if _went_to_the_deepest(readings, tool):
             # A tool that scatters more than stated gets no larger excuse.
@@ -139,6 +140,7 @@ def _validate(inspection: Inspection, digs: pd.DataFrame, field_std_mm: float, z
         "tool_frac": tool,
         "field_frac": field,
         "delay_yr": digs["delay_yr"].to_numpy(),
+        "wall_mm": wall_mm,
         "tolerance_frac": tolerance,
         "excess_frac": excess,
         "within": within,
@@ -197,7 +199,10 @@ def adjustment(validation: Validation, adjust: str) -> Adjustment:
     # The error of the bias is in every corrected depth.
     std = float(np.hypot(np.nan_to_num(fitted.std_frac), fitted.bias_std_frac))
     depth_frac, credited_std = max(-fitted.bias_frac, 0), stated
-    if adjust == "both-ways" and (validation.pairs["field_frac"] > 0).sum() >= FEWEST_FOR_CREDIT:
+    # Among the deepest readings, a tool that scatters widely looks just like one that reads deep.
+    unclear = validation.allowing_for_choice and validation.deciding.outcome == "rejected"
+    enough = (validation.pairs["field_frac"] > 0).sum() >= FEWEST_FOR_CREDIT
+    if adjust == "both-ways" and enough and not unclear:
         depth_frac -= max(fitted.bias_frac - validation.z * fitted.bias_std_frac, 0)
         credited_std = min(stated, std + validation.z * fitted.std_error_frac)
     std = max(std, credited_std)
