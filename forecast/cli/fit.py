@@ -14,8 +14,8 @@ def fit(
     ],
     out: Out,
     form: Annotated[
-        Literal["published", "log"] | None,
-        typer.Option(help="The form to save; the one that validates better if left out."),
+        Literal["anchored", "published", "log"] | None,
+        typer.Option(help="The form to save; the one that validates best if left out."),
     ] = None,
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")] = None,
     seed: Annotated[int, typer.Option(min=0, help="Seed of the cross-validation's folds.")] = 0,
@@ -32,5 +32,5 @@ def fit(
     say("\n".join(fit_lines(result)))
     for note in result.notes:
         if note.warning:
-            say(f"Warning: {note.text}", "yellow")
+            say(f"Warning: {note}", "yellow")
     say(f"Model: {out / 'model.json'}\nReport: {out / 'report.html'}")

@@ -42,7 +42,7 @@ def site(
     say("\n".join(site_lines(result, _LISTED_SITES)))
     for note in result.notes:
         if note.warning:
-            say(f"Warning: {note.text}", "yellow")
+            say(f"Warning: {note}", "yellow")
     say(f"Report: {out / 'report.html'}")
 
 

@@ -2,29 +2,29 @@
 
 import dataclasses
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtri
 
 from forecast.arrays import Bools, Floats, Ints, Values
 from forecast.errors import InputError
-from forecast.growth.base import EitherGrowth, Growth, GrowthFit, Moments
+from forecast.growth.base import EitherGrowth, Growth, GrowthFit, LinearGrowth, Moments
 from forecast.growth.fixed import fixed_growth
 from forecast.inputs.defects import Defects
-from forecast.inputs.soil.segments import LineSoil, read_line_soil, soil_of
-from forecast.notes import Flag, Note
+from forecast.inputs.soil.exposure import Exposure, read_exposure
+from forecast.notes import Effect, Flag, Note
 from forecast.project.file import Project
-from forecast.soil.moments import GrowthLaws, growth_laws
+from forecast.soil.moments import YOUNGEST_PIT_YR, GrowthLaws, growth_laws
 from forecast.soil.sampling import DRAWS
-from forecast.soil.texture import CLASSES, soil_class
 from forecast.soil.validity import Validity, check_validity
 from forecast.soil.variables import LABELS
 
 _LISTED_SOILS = 1000
-_WARNINGS = ("negative_k", "outside_soil_table", "deeper_than_soil_predicts", "surface_unknown")
+UNEXPLAINED = "deeper_than_soil_predicts"
+_DEEPER = "The defect is deeper than the soil model's 95 % bound for the deepest pit"
+_SURFACE_UNKNOWN = "The surface is not given, so the worse of the soil's growth and the internal rate is used"
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +41,11 @@ class SoilGrowth(Growth):
 
     def rate(self) -> Moments:
         return self._looked_up(*self.laws.rate(np.arange(len(self.laws))))
+
+    def so_far(self) -> Moments:
+        """The depth that the soil gives the deepest pit of a corroded site."""
+        negated_mm, variance = self.laws.growth(np.arange(len(self.laws)), -self.laws.pit_age_yr)
+        return self._looked_up(-negated_mm, variance)
 
     def _looked_up(self, mean: Floats, variance: Floats) -> Moments:
         return Moments(mean[self.soil], variance[self.soil])
@@ -72,58 +77,62 @@ def soil_growth(
     changes: Mapping[str, float | str] | None = None,
     *,
     as_prior: bool = False,
+    exposure: Exposure | None = None,
 ) -> GrowthFit:
     """`changes` replaces soil values along the whole line, on the same random draws.
 
     Its keys and units are those of `SoilValues.soil_values()`: {"potential_v": -0.95, "coating": "fbe"}.
-    `as_prior` leaves out the remarks on defects not known to be external, whose rates are then fitted.
+    `as_prior` gives the soil's growth alone, for rates that are then fitted. A caller that gives the
+    `exposure` shows its notes too.
     """
-    line = read_line_soil(project, run_date)
-    soil = line.soil_at(defects.distance_m)
-    line = _dated(line, soil[~defects.internal], project)
+    exposed, notes = ~defects.internal, []
+    if exposure is None:
+        exposure = read_exposure(project, defects.distance_m, run_date)
+        notes += exposure.notes(exposed)
     if changes:
-        changed = soil_of(changes, line.model, project.path, len(line.soils))
-        line = dataclasses.replace(line, soils=changed.filled_from(line.soils))
-    laws = growth_laws(line.model, line.soils, line.age_yr, project.assessment.seed)
-    validity = check_validity(line.model, line.soils, line.age_yr, project.assessment.seed)
-    outer = SoilGrowth(soil, laws)
+        exposure = exposure.changed(changes, None, project.path)
+    outer, validity = soil_law(project, exposure, exposed)
     inner = fixed_growth(project.growth, _as_internal(defects), used_for=~defects.external)
-    flags = _flags(line, validity, outer, defects)
-    if as_prior:
-        flags = tuple(flag for flag in flags if flag.name != "surface_unknown")
-        inner = dataclasses.replace(inner, notes=())
+    depth_mm = defects.depth_frac * defects.wall_mm
+    unexplained = exposed & (depth_mm > outer.so_far().lognormal_quantile(0.95))
+    flags = [*soil_flags(exposure, validity, exposed), Flag(UNEXPLAINED, _DEEPER, unexplained)]
+    notes += soil_notes(exposure, validity, exposed, "defects")
+    growth: Growth = outer
+    if not as_prior:
+        flags.append(Flag("surface_unknown", _SURFACE_UNKNOWN, exposed & ~defects.external))
+        notes += [*_defect_notes(unexplained, exposed & ~defects.external), *inner.notes]
+        growth = with_own_history(outer, unexplained, depth_mm, exposure.age_yr[exposure.soil])
     return GrowthFit(
         model="soil",
-        description=f"The soil power law ({line.model.title})",
-        growth=_by_surface(defects, outer, inner.growth),
-        facts=_facts(line, validity, outer, ~defects.internal)
+        description=f"The soil power law ({exposure.model.title})",
+        growth=_by_surface(defects, growth, inner.growth),
+        facts=soil_facts(exposure, validity, outer, exposed)
         | {name: value for name, value in inner.facts.items() if name.startswith("internal")},
-        flags=flags,
-        notes=(*line.notes, *_notes(line, validity, flags, soil[~defects.internal]), *inner.notes),
+        flags=tuple(flag for flag in flags if flag.rows.any()),
+        notes=tuple(notes),
     )
 
 
-def base_potential_v(project: Project, defects: Defects, run_date: dt.date) -> tuple[Floats, Bools]:
-    """The potential at each defect, and where it is given. Elsewhere it is the soil class's median."""
-    line = read_line_soil(project, run_date)
-    given_v, classes = line.soils.values["potential_v"], soil_class(line.soils.texture)
-    median_v = np.full(len(given_v), np.nan)
-    for name in CLASSES:
-        if distribution := line.model.population(name).get("potential_v"):
-            median_v[classes == name] = distribution.quantile(np.array([0.5]))
-    soil = line.soil_at(defects.distance_m)
-    return np.where(np.isnan(given_v), median_v, given_v)[soil], ~np.isnan(given_v)[soil]
-
-
-def _dated(line: LineSoil, in_use: Ints, project: Project) -> LineSoil:
-    undated = np.isnan(line.age_yr)
-    if undated.all() or undated[in_use].any():
+def soil_law(project: Project, exposure: Exposure, exposed: Bools) -> tuple[SoilGrowth, Validity]:
+    """What the soil alone does at each defect."""
+    undated = np.isnan(exposure.age_yr)
+    if np.isnan(exposure.line.age_yr).all() or undated[exposure.soil[exposed]].any():
         remedy = "Add its date under [line], like installed = 1968-06-01."
         raise InputError(
             "the soil model needs the pipe's age", remedy, file=project.path, key="[line] installed"
         )
     # A soil that no external defect lies in may be undated; its law is never asked for.
-    return dataclasses.replace(line, age_yr=np.where(undated, np.nanmax(line.age_yr), line.age_yr))
+    age_yr = np.where(undated, np.nanmax(exposure.line.age_yr), exposure.age_yr)
+    inputs = (exposure.model, exposure.soils, age_yr, project.assessment.seed)
+    return SoilGrowth(exposure.soil, growth_laws(*inputs)), check_validity(*inputs)
+
+
+def with_own_history(growth: Growth, where: Bools, depth_mm: Floats, age_yr: Floats) -> Growth:
+    """These pits grow at least at their depth over the pipe's age."""
+    if not where.any():
+        return growth
+    rate_mm_per_yr = np.where(where, depth_mm / np.maximum(age_yr, YOUNGEST_PIT_YR), 0.0)
+    return WorseGrowth(growth, LinearGrowth(rate_mm_per_yr, np.zeros(len(where))))
 
 
 def _as_internal(defects: Defects) -> Defects:
@@ -138,57 +147,52 @@ def _by_surface(defects: Defects, outer: Growth, inner: Growth) -> Growth:
     return EitherGrowth(unknown, WorseGrowth(outer, inner), growth) if unknown.any() else growth
 
 
-def _flags(line: LineSoil, validity: Validity, outer: SoilGrowth, defects: Defects) -> tuple[Flag, ...]:
-    flags = [
-        *(Flag(flag.name, flag.meaning, flag.rows[outer.soil]) for flag in validity.flags),
-        Flag(
-            "outside_soil_table",
-            "No row of the soil table covers this distance, so only the values under [soil] are known",
-            (outer.soil == line.elsewhere) & (line.elsewhere > 0),
-        ),
-        Flag(
-            "deeper_than_soil_predicts",
-            "The defect is deeper than the soil model's 95 % bound for the deepest pit, "
-            "so it may grow faster than forecast",
-            defects.depth_frac * defects.wall_mm > _deepest_plausible_mm(outer.laws)[outer.soil],
-        ),
-        Flag(
-            "surface_unknown",
-            "The surface is not given, so the worse of the soil's growth and the internal rate is used",
-            ~defects.external,
-        ),
+def soil_flags(exposure: Exposure, validity: Validity, exposed: Bools) -> list[Flag]:
+    uncovered = "The soil table or survey does not reach this place, so the values under [soil] stand in"
+    return [
+        *(Flag(flag.name, flag.meaning, flag.rows[exposure.soil] & exposed) for flag in validity.flags),
+        Flag("outside_soil_table", uncovered, exposure.uncovered & exposed),
     ]
-    exposed = (dataclasses.replace(flag, rows=flag.rows & ~defects.internal) for flag in flags)
-    return tuple(flag for flag in exposed if flag.rows.any())
 
 
-def _deepest_plausible_mm(laws: GrowthLaws) -> Floats:
-    """The 95th percentile of a lognormal with the mean and variance of the depth so far."""
-    negated_mean, variance = laws.growth(np.arange(len(laws)), -laws.pit_age_yr)
-    spread = np.sqrt(np.log1p(variance / np.square(negated_mean)))
-    return -negated_mean * np.exp(ndtri(0.95) * spread - np.square(spread) / 2)
-
-
-def _notes(line: LineSoil, validity: Validity, flags: tuple[Flag, ...], in_use: Ints) -> list[Note]:
-    notes = [Note(remark, warning=True) for remark in line.model.remarks]
+def soil_notes(exposure: Exposure, validity: Validity, exposed: Bools, noun: str) -> list[Note]:
+    in_use, refit = exposure.soil[exposed], "Add more digs to the fit, or use the published model."
+    notes = [Note(remark, True, refit, name="soil_model_remark") for remark in exposure.model.remarks]
     if drawn := [LABELS[name] for name, rows in validity.drawn.items() if rows[in_use].any()]:
         notes.append(Note(f"Drawn from the soil class's distribution where not given: {', '.join(drawn)}."))
-    for flag in flags:
-        if flag.name in _WARNINGS:
-            notes.append(Note(f"{flag.meaning} ({flag.rows.sum():,} of the defects).", warning=True))
+    far = np.any(list(validity.far_outside.values()), axis=0)[in_use]
+    notes += validity.range_warnings(in_use, f"{far.sum():,} of the {noun}")
+    if count := int((validity.k[in_use] <= 0).sum()):
+        text = f"The soil model fails (k ≤ 0) at {count:,} of the {noun}, so its lowest k is used."
+        notes.append(Note(text, True, "Rely on measured pits there.", Effect.LATER_DATES, "negative_k"))
     return notes
 
 
-def _facts(line: LineSoil, validity: Validity, outer: SoilGrowth, exposed: Bools) -> dict[str, Any]:
-    counts = np.bincount(outer.soil[exposed], minlength=len(line.soils))
-    mean, variance = outer.laws.rate(np.arange(len(line.soils)))
+def _defect_notes(unexplained: Bools, unknown_surface: Bools) -> Iterator[Note]:
+    if count := int(unexplained.sum()):
+        text = (
+            f"The soil does not explain the depth of {count:,} of the defects, so each grows at least at its "
+            "depth over the pipe's age. One that started late is faster still."
+        )
+        remedy = "Look for shielding, stray current or bacteria."
+        yield Note(text, True, remedy, Effect.LATER_DATES, UNEXPLAINED)
+    if count := int(unknown_surface.sum()):
+        text = f"{_SURFACE_UNKNOWN} ({count:,} of the defects)."
+        yield Note(text, True, "Add the surface to the listing.", Effect.LITTLE, "surface_unknown")
+
+
+def soil_facts(exposure: Exposure, validity: Validity, outer: SoilGrowth, exposed: Bools) -> dict[str, Any]:
+    line, count = exposure.line, len(exposure.soils)
+    counts = np.bincount(outer.soil[exposed], minlength=count)
+    mean, variance = outer.laws.rate(np.arange(count))
     in_use = np.flatnonzero(counts)
     fastest = np.sort(in_use[np.argsort(-mean[in_use], kind="stable")[:_LISTED_SOILS]])
     columns = {
-        "from_m": np.append(line.from_m, np.nan),
-        "to_m": np.append(line.to_m, np.nan),
+        "from_m": np.append(line.from_m, np.nan)[exposure.stretch],
+        "to_m": np.append(line.to_m, np.nan)[exposure.stretch],
         "coefficient_set": validity.set_name,
-        "age_yr": line.age_yr,
+        "age_yr": exposure.age_yr,
+        "potential_mv": 1e3 * exposure.soils.values["potential_v"],
         "k": validity.k_used,
         "alpha": validity.alpha_used,
         "rate_mm_per_yr": mean,

@@ -9,7 +9,7 @@ from forecast.soil.texture import ALL_SOILS, CLASSES
 from forecast.soil.variables import INPUTS, Pits
 
 FEWEST_IN_CLASS = 20
-_LOWEST_K, _LOWEST_ALPHA = 1e-6, 0.1
+_LOWEST_K, LOWEST_ALPHA = 1e-6, 0.1
 
 
 def pits_by_class(pits: Pits) -> dict[str, Pits]:
@@ -35,7 +35,7 @@ def calibrated(law: Law, pits: Pits, k_floor_percentile: float = 0) -> Law:
     law = law.model_copy(update={"ranges": observed_ranges(pits)})
     k, alpha = law.k_alpha(pits.soils.values)
     k_floor = max(float(np.percentile(k, k_floor_percentile)), _LOWEST_K)
-    law = law.model_copy(update={"k_floor": k_floor, "alpha_floor": max(float(alpha.min()), _LOWEST_ALPHA)})
+    law = law.model_copy(update={"k_floor": k_floor, "alpha_floor": max(float(alpha.min()), LOWEST_ALPHA)})
     # About zero rather than about their mean, so that a bias widens the interval.
     return law.model_copy(update={"scatter": float(np.sqrt(np.mean(log_residuals(law, pits) ** 2)))})
 

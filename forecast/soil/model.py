@@ -14,6 +14,7 @@ from forecast.soil.variables import ALPHA_INPUTS, INPUTS, K_INPUTS
 
 FORMAT_VERSION = 1
 WIDEST_SCATTER = 5
+MOST_SULFATE_PPM = 1400
 Form: TypeAlias = Literal["published", "log"]
 
 
@@ -80,14 +81,37 @@ class Law(Stored):
         return np.exp(total) if self.form == "log" else total
 
     def k_alpha(self, values: Mapping[str, Values]) -> tuple[Floats, Floats]:
-        """The regressions as they stand, before the floors: k may be negative."""
+        """The regressions as they stand, before `credited` and the floors: k may be negative."""
         return self.k_from_sum(self.sum_of_terms(self.k, values)), self.sum_of_terms(self.alpha, values)
 
     def floored(self, k: Floats, alpha: Floats) -> tuple[Floats, Floats]:
         return np.maximum(k, self.k_floor), np.maximum(alpha, self.alpha_floor)
 
     def median_depth_mm(self, values: Mapping[str, Values], age_yr: Values) -> Floats:
-        return pit_depth_mm(*self.floored(*self.k_alpha(values)), self.t0_yr, age_yr)
+        credited = {name: self.credited(name, values[name]) for name in self.slopes}
+        return pit_depth_mm(*self.floored(*self.k_alpha(credited)), self.t0_yr, age_yr)
+
+    def credited(self, name: str, value: Values) -> Floats:
+        """The value that a forecast uses: past the mild end of the data, an input earns nothing more.
+
+        Sulfate comes out protective in the field data, against all experience. Past the most that any of
+        those soils held, it earns nothing at all.
+        """
+        low, high = self.ranges[name]
+        if self.slopes[name] >= 0:
+            return np.maximum(value, low)
+        if name == "sulfate_ppm":
+            return np.where(np.greater(value, max(high, MOST_SULFATE_PPM)), low, np.minimum(value, high))
+        return np.minimum(value, high)
+
+    def scaled(self, factor: float) -> Self:
+        """The law whose depths are `factor` times these."""
+        if self.form == "log":
+            k = Regression(intercept=self.k.intercept + float(np.log(factor)), slopes=self.k.slopes)
+        else:
+            slopes = {name: factor * slope for name, slope in self.k.slopes.items()}
+            k = Regression(intercept=factor * self.k.intercept, slopes=slopes)
+        return self.model_copy(update={"k": k, "k_floor": factor * self.k_floor})
 
 
 class SoilModel(Stored):

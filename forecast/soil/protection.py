@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import exprel
 
-from forecast.arrays import Floats, Values
+from forecast.arrays import Bools, Floats, Values
 
+CRITERION_V = -0.85  # free of IR drop (49 CFR 192, Appendix D)
 VOLTS_PER_DECADE = 0.1
 DEFAULT_SPREAD = 0.5
 
@@ -19,6 +20,11 @@ class RateFactor(NamedTuple):
 
     mean: Floats
     mean_square: Floats
+
+
+def meets_criterion(potential_v: Values) -> Bools:
+    """Whether a potential against Cu/CuSO₄ is −850 mV or more negative."""
+    return np.less_equal(potential_v, CRITERION_V + 1e-9)
 
 
 def rate_factor_through_alpha(

@@ -50,14 +50,19 @@ class Batch:
         return self.law.k_from_sum(k_sum), alpha
 
 
-def draw_batches(model: SoilModel, soils: Soils, seed: int, batch_size: int = 64) -> Iterator[Batch]:
+def draw_batches(
+    model: SoilModel, soils: Soils, seed: int, batch_size: int = 64, *, as_given: bool = False
+) -> Iterator[Batch]:
+    """`as_given` takes even the inputs that are past the model's data at face value."""
     probabilities = _latin_hypercube((*INPUTS, "scatter"), seed)
     normal = ndtri(probabilities["scatter"])
     for name, rows in _alike(soils):
         law, population = model.law(name), model.population(name)
         missing = [one for one in law.inputs if np.isnan(soils.values[one][rows[0]])]
         drawn = {one: population[one].quantile(probabilities[one]) for one in missing}
-        sums = [_split(law, regression, soils.take(rows), drawn) for regression in (law.k, law.alpha)]
+        given = {one: soils.values[one][rows] for one in law.inputs if one not in drawn}
+        used = given if as_given else {one: law.credited(one, value) for one, value in given.items()}
+        sums = [_split(law, regression, len(rows), used, drawn) for regression in (law.k, law.alpha)]
         for part in chunks(len(rows), batch_size):
             k_sum, alpha_sum = (Sum(whole.known[part], whole.drawn) for whole in sums)
             yield Batch(rows[part], law, k_sum, alpha_sum, np.exp(law.scatter * normal))
@@ -77,11 +82,13 @@ def _alike(soils: Soils) -> Iterator[tuple[str, Ints]]:
             yield name, rows[lacking[rows] == pattern]
 
 
-def _split(law: Law, regression: Regression, soils: Soils, drawn: Mapping[str, Floats]) -> Sum:
-    known, unknown = np.full(len(soils), regression.intercept), np.zeros(DRAWS)
+def _split(
+    law: Law, regression: Regression, count: int, given: Mapping[str, Floats], drawn: Mapping[str, Floats]
+) -> Sum:
+    known, unknown = np.full(count, regression.intercept), np.zeros(DRAWS)
     for name in regression.slopes:
         if name in drawn:
             unknown += law.term(name, drawn[name])
         else:
-            known += law.term(name, soils.values[name])
+            known += law.term(name, given[name])
     return Sum(known, unknown)

@@ -48,10 +48,12 @@ POSSIBLE = {
 POTENTIAL_REMEDY = 'Give it against Cu/CuSO₄, with its minus sign and its unit: "-0.85 V" or "-850 mV".'
 
 _UNKNOWN = ("", "unknown", "na", "notknown")
+# Categories of the PHMSA incident forms that the field data hold no example of.
+_UNSCORED = ("other", "composite", "fieldappliedepoxy", "extrudedpolyethylene", "polyolefin")
 _COATINGS = {
-    "fbe": ("fusion bonded epoxy", "fusion bond epoxy"),
+    "fbe": ("fusion bonded epoxy", "fusion bond epoxy", "fusion bonded epoxy fbe"),
     "coal tar": ("ctc", "cte", "coal tar enamel"),
-    "tape wrap": ("wtc", "tape", "wrap tape", "polyethylene tape", "pe tape"),
+    "tape wrap": ("wtc", "tape", "wrap tape", "polyethylene tape", "pe tape", "cold applied tape"),
     "asphalt enamel": ("aec", "asphalt"),
     "broken": ("damaged",),
     "bare": ("nc", "none", "un", "non", "no", "bare steel", "bare pipe"),
@@ -113,6 +115,8 @@ def coating_score(written: object, scores: Mapping[str, float]) -> float:
     for name, score in scores.items():
         if plain in map(_plain, (name, *_COATINGS.get(name, ()))):
             return score
+    if plain in _UNSCORED:
+        return np.nan
     remedy = f"{_suggestion(written, scores)} For another coating, give a score from 0 (perfect) to 1 (bare)."
     raise InputError(f'the model has no score for the coating "{written}"', remedy)
 

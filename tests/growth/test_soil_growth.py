@@ -10,7 +10,8 @@ import pandas as pd
 import pytest
 
 from forecast.errors import InputError
-from forecast.growth.soil import base_potential_v, soil_growth
+from forecast.growth.soil import soil_growth
+from forecast.inputs.soil.exposure import read_exposure
 from forecast.output.chapters.soil import soil_chapter
 from forecast.output.document import Picture, Table
 from forecast.output.wording import Show
@@ -59,7 +60,8 @@ def test_the_rate_is_the_slope_on_the_day_of_the_run():
 
 
 def test_a_pit_on_a_pipe_younger_than_t0_still_grows():
-    fit = grow(make_project(line={"installed": "2021-01-01"}, soil=SOIL))
+    project = make_project(line={"installed": "2021-01-01"}, soil=SOIL)
+    fit = soil_growth(project, corrode(project, [0.001]), RUN)
     assert 0 < fit.growth.after(0.5).mean[0] < 0.2
     assert "young_pipe" in flagged(fit)
 
@@ -100,7 +102,8 @@ def test_defects_take_their_segment_and_gaps_take_the_general_soil(tmp_path):
     rate = fit.growth.rate().mean
     assert rate[1] < rate[0] == rate[4] == rate[5] < rate[2] == rate[3]
     assert flagged(fit)["outside_soil_table"] == [0, 4]
-    volts, given = base_potential_v(project, defects, RUN)
+    exposure = read_exposure(project, defects.distance_m, RUN)
+    volts, given = exposure.likely_potential_v, ~np.isnan(exposure.potential_v)
     assert volts[given] == pytest.approx([-1.1, -0.6, -0.6])
     assert -1 < volts[0] < -0.7
     assert {Picture, Table} <= set(map(type, soil_chapter(fit, Show(project.units)).blocks))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from statsmodels.regression.linear_model import OLS
 
-from forecast.errors import InputError
+from forecast.errors import AnalysisError
 from forecast.project.soil_models import load_model
 from forecast.soil.fitting.fit import fit_law, fit_soil, procedure
 from forecast.soil.fitting.folds import assign_folds, related_groups
@@ -17,6 +17,7 @@ from forecast.soil.model import Regression
 from forecast.soil.variables import INPUTS, Pits, Soils
 from tests.soil.made_up_pits import simulated_pits
 
+PUBLISHED = load_model()
 TRUE = load_model().sets["all"].model_copy(update={"k_floor": 1e-3})
 
 
@@ -64,7 +65,10 @@ def test_cooks_distance_is_that_of_statsmodels():
 
 
 def test_the_form_that_made_the_data_validates_better():
-    assert fit_soil(simulated_pits(scatter=0.02, law=TRUE)).best_form == "published"
+    assert (
+        fit_soil(simulated_pits(scatter=0.02, law=load_model().sets["clay loam"]), PUBLISHED).best_form
+        == "published"
+    )
 
 
 @pytest.mark.parametrize("estimator", [fit_log_form, fit_published_form])
@@ -100,22 +104,49 @@ def test_gaps_are_filled_or_the_input_left_out_with_a_note():
     pits, rows = simulated_pits(), np.arange(120)
     values = pits.soils.values
     ph, redox = np.where(rows < 5, np.nan, values["ph"]), np.where(rows < 70, np.nan, values["redox_mv"])
-    fit = fit_soil(with_inputs(pits, ph=ph, redox_mv=redox, coating=0.7))
-    assert set(INPUTS) - set(fit.inputs) == {"redox_mv", "coating"}
-    assert len(fit.notes) == 3
+    fit = fit_soil(with_inputs(pits, ph=ph, redox_mv=redox, coating=0.7), PUBLISHED)
+    assert set(INPUTS) - set(fit.fits["log"].law.inputs) == {"redox_mv", "coating"}
+    assert fit.fits["anchored"].law.slopes["coating"] == pytest.approx(TRUE.slopes["coating"], rel=1e-3)
+    assert len(fit.notes) == 2
 
 
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda pits: pits.take(slice(20)), "too few rows: 20"),
-        (lambda pits: dataclasses.replace(pits, age_yr=np.full(len(pits), 30.0)), "too few different ages"),
+        (lambda pits: pits.take(slice(20)), "13 coefficients need 39 rows"),
+        (lambda pits: dataclasses.replace(pits, age_yr=np.full(len(pits), 30.0)), "how depth grows with age"),
         (
             lambda pits: with_inputs(pits, sulfate_ppm=2 * pits.soils.values["chloride_ppm"]),
             "chloride, sulfate",
         ),
     ],
 )
-def test_data_that_cannot_be_fitted_get_a_message(spoil, message):
-    with pytest.raises(InputError, match=message):
-        fit_soil(spoil(simulated_pits()))
+def test_what_the_rows_cannot_identify_stays_near_the_published_model(spoil, message):
+    pits = spoil(simulated_pits())
+    fit = fit_soil(dataclasses.replace(pits, depth_mm=2 * pits.depth_mm), PUBLISHED)
+    assert list(fit.fits) == ["anchored"]
+    assert message in fit.left_out["log"]
+    assert fit.fits["anchored"].law.alpha.slopes == pytest.approx(TRUE.alpha.slopes, rel=0.35)
+    assert abs(fit.fits["anchored"].log_residuals.mean()) < 0.01
+
+
+def test_at_one_age_the_published_growth_is_kept_and_only_the_level_moves():
+    pits = dataclasses.replace(simulated_pits(40), age_yr=np.full(40, 50.0))
+    pits = dataclasses.replace(pits, depth_mm=3 * TRUE.median_depth_mm(pits.soils.values, 50.0))
+    law = fit_soil(pits, PUBLISHED).fits["anchored"].law
+    for age_yr in (20.0, 70.0):
+        expected_mm = 3 * TRUE.median_depth_mm(pits.soils.values, age_yr)
+        np.testing.assert_allclose(law.median_depth_mm(pits.soils.values, age_yr), expected_mm, rtol=1e-3)
+
+
+@pytest.mark.parametrize("estimator", [fit_log_form, fit_published_form])
+def test_k_is_fitted_again_when_alpha_is_floored(estimator):
+    age_yr = np.linspace(50, 53, 20)
+    fit = fit_law(estimator, Pits(3 * (age_yr / 50) ** -1.0, age_yr, Soils.of(20)), (), np.arange(20))
+    assert np.abs(fit.log_residuals).max() < 0.2
+
+
+def test_a_model_that_misses_its_own_rows_is_never_returned():
+    two_lines = Pits(np.repeat([0.1, 6.0], [6, 4]), np.full(10, 30.0), Soils.of(10))
+    with pytest.raises(AnalysisError, match=r"No model is saved.*whose median is 0\.1 mm"):
+        fit_soil(two_lines, PUBLISHED)

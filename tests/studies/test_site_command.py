@@ -70,7 +70,7 @@ def test_a_laboratorys_spelling_gives_the_same_result(sites):
         ("potential_v", "-850", "doubtful unit"),
         ("potential_v", "?0.85", "in place of its sign"),
         ("potential", "-0.85", "has no unit"),
-        ("Potential (mV vs SCE)", "-780", "not understood"),
+        ("Potential (mV vs SHE)", "-530", "not understood"),
         ("resistivity", "1300", "has no unit"),
         ("Chloride (meq/L)", "3", "not understood"),
         ("water_pct", "0.24", "below 1 %"),
@@ -101,7 +101,7 @@ def test_inputs_outside_the_fitted_range_are_flagged(sites):
     flags = sites("age_yr,texture,chloride_ppm\n30,clay,40\n30,clay,900\n2,clay,40\n").table()["flags"]
     assert flags.tolist() == [
         "inputs_drawn",
-        "chloride_out_of_range;inputs_drawn",
+        "chloride_out_of_range;far_outside_soil_data;inputs_drawn",
         "young_pipe;age_out_of_range;inputs_drawn",
     ]
 
@@ -117,12 +117,12 @@ def test_the_interval_is_half_the_life_at_the_fastest_rate(sites):
     assert row["governed_by"] == "polarisation resistance"
 
 
-def test_a_worse_pit_never_lengthens_the_interval_and_no_pit_gives_none(sites):
+def test_a_worse_pit_never_lengthens_the_interval_and_no_pit_takes_the_predicted_one(sites):
     rows = [f"40,6,610,9,530,7,{pit}" for pit in ("1,50", "2,50", "2,300", "2,", "8,", ",")]
     table = sites("\n".join([PIPE, *rows])).table()
     assert (np.diff(table["interval_years"][:5]) < 0).all()
-    assert table["governed_by"].tolist()[4:] == ["unacceptable now", ""]
-    assert "no_interval" in table["flags"][5]
+    assert table["governed_by"].tolist()[4:] == ["unacceptable now", "soil model"]
+    assert "pit_predicted" in table["flags"][5]
 
 
 def test_the_tail_of_a_soil_class_grows_heavier_with_age(sites):

@@ -10,9 +10,10 @@ from forecast.arrays import Bools
 from forecast.errors import InputError
 from forecast.growth.base import EitherGrowth, Growth, GrowthFit
 from forecast.growth.changed import FactoredGrowth, ScaledGrowth, SwitchedGrowth
-from forecast.growth.soil import WorseGrowth, base_potential_v, soil_growth
+from forecast.growth.soil import WorseGrowth, soil_growth
 from forecast.inputs.defects import Defects
 from forecast.inputs.repairs import DefectFinder
+from forecast.inputs.soil.exposure import read_exposure
 from forecast.notes import Note
 from forecast.planning.schedule import Schedule
 from forecast.project.sections.scenario import ScenarioSection
@@ -96,15 +97,16 @@ def _growth(
     growth, notes = base, []
     by_rule_of_thumb = scenario.cp_model == "tenfold" and changes.pop("potential_v", None) is not None
     if changes:
-        changed = soil_growth(project, defects, run_date, changes)
-        usual = evidence.soil or soil_growth(project, defects, run_date)
+        changed = soil_growth(project, defects, run_date, changes, as_prior=True)
+        usual = soil_growth(project, defects, run_date, as_prior=True)
         notes = _beyond_the_model(usual, changed, inside)
         if evidence.fit.model == "soil":
             growth = SwitchedGrowth(base, start_yr, changed.growth)
         else:
             growth = ScaledGrowth(base, start_yr, usual.growth, changed.growth)
     if scenario.potential_v is not None:
-        base_v, given = base_potential_v(project, defects, run_date)
+        exposure = read_exposure(project, defects.distance_m, run_date)
+        base_v, given = exposure.likely_potential_v, ~np.isnan(exposure.potential_v)
         if by_rule_of_thumb:
             factor = rate_factor_tenfold(scenario.potential_v - base_v, scenario.cp_spread)
             growth = FactoredGrowth(growth, start_yr, *factor)

@@ -3,10 +3,11 @@
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from forecast import units
 from forecast.inputs.tables import split_header
+from forecast.soil.electrodes import COPPER_SULFATE, split_electrode
 from forecast.soil.values import DIMENSIONS, PERCENT
 from forecast.units import Dimension, Unit
 
@@ -43,6 +44,7 @@ _TAFEL = Dimension(
     "a Tafel slope", "120 mV", (Unit("V", 1, "V/dec V/decade"), Unit("mV", 1e-3, "mV/dec mV/decade"))
 )
 _POTENTIAL = "(pipe(to)?|ps|cp)(potential)?|(corrosion)?poten[tc]ial|pp|psp"
+_READING = f"({_POTENTIAL}|voltage|reading)?"
 
 SOIL = {
     "ph": Spelling("ph(h2o)?"),
@@ -56,9 +58,11 @@ SOIL = {
     "bicarbonate_ppm": Spelling("bicarbonat[eo]s?(hco3)?|hco3", units.CONCENTRATION, "ppm"),
     "sulfate_ppm": Spelling("sul(f|ph)at[eo]s?(so42?)?|so42?", units.CONCENTRATION, "ppm"),
     "potential_v": Spelling(
-        f"(instant|polari[sz]ed|irfree)?(off)?({_POTENTIAL})((instant)?off)?|instantoff|eoff", units.POTENTIAL
+        f"(instant|polari[sz]ed|irfree)?({_POTENTIAL})|{_READING}(inst(ant)?)?off{_READING}|[ev]off",
+        units.POTENTIAL,
     ),
-    "on_potential_v": Spelling(f"on({_POTENTIAL})|({_POTENTIAL})on|eon", units.POTENTIAL),
+    "on_potential_v": Spelling(f"{_READING}on{_READING}|[ev]on", units.POTENTIAL),
+    "electrode": Spelling("ref(erence)?(electrode|cell|halfcell)|electrode|halfcell"),
     "water_pct": Spelling("water|moisture|humidity|mc|wc|humedad|umidade", PERCENT, "%"),
     "bulk_density_g_cm3": Spelling(
         "(dry)?(bulk)?density|bd|densidade?(aparente)?", DIMENSIONS["bulk_density_g_cm3"], "g/cm³"
@@ -94,17 +98,16 @@ DIG = {
     "anodic_tafel_v": Spelling("anodictafel(slope|constant)?|tafelanodic|betaa|βa", _TAFEL),
     "cathodic_tafel_v": Spelling("cathodictafel(slope|constant)?|tafelcathodic|betac|βc", _TAFEL),
 }
+_PLACE = "distance|chainage|station"
 SEGMENT = {
-    "from_m": Spelling(
-        "(from|start|begin)(distance|chainage)?|(distance|chainage)(from|start)", units.DISTANCE
-    ),
-    "to_m": Spelling("(to|end)(distance|chainage)?|(distance|chainage)(to|end)", units.DISTANCE),
-    "distance_m": Spelling("distance|chainage", units.DISTANCE),
+    "from_m": Spelling(f"(from|start|begin)({_PLACE})?|({_PLACE})(from|start)", units.DISTANCE),
+    "to_m": Spelling(f"(to|end)({_PLACE})?|({_PLACE})(to|end)", units.DISTANCE),
+    "distance_m": Spelling("dist(ance)?(fromstart)?|chainage|odometer|position", units.DISTANCE),
+    "station": Spelling("(station(ing)?|sta|stn)(no|number)?", units.DISTANCE),
 }
 
 _FILLER = re.compile(
     "soil|content|concentration|dissolved|soluble|asreceived|measured|nominal|max(imum)?(?=.)|type|value"
-    "|(vs)?(cse|cucuso4)"
 )
 
 
@@ -115,7 +118,12 @@ def match_header(header: str, spellings: Mapping[str, Spelling]) -> tuple[str, M
     >>> name, match.unit.symbol
     ('resistivity_ohm_m', 'ohm·cm')
     """
-    plain = re.sub(r"(?<=[a-z0-9])(vs)?(cse|cucuso4)$", "", _squash(_without_repeated_unit(header)))
+    electrode, bare = split_electrode(header)
+    # Only a pipe's potential is converted from another electrode.
+    fields = ("potential_v", "on_potential_v", *["redox_mv"] * (electrode == COPPER_SULFATE))
+    if electrode and (found := match_header(bare, spellings)) and found[0] in fields:
+        return found[0], replace(found[1], header=header)
+    plain = _squash(_without_repeated_unit(header))
     for name, spelling in spellings.items():
         for written, unit in _unit_spellings(spelling.dimension):
             rest = plain.removeprefix("%") if written == "%" == plain[:1] else plain.removesuffix(written)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from forecast.arrays import Floats, Ints
 from forecast.inputs.soil.headers import PIT
+from forecast.inputs.soil.potentials import site_potentials_v
 from forecast.inputs.soil.table import SoilTable
 from forecast.notes import Note
 from forecast.soil.variables import Pits
@@ -39,7 +40,7 @@ def read_pits(path: Path, coating_scores: Mapping[str, float], sheet: str | None
 
 
 def excavations(table: SoilTable, coating_scores: Mapping[str, float]) -> Excavations:
-    soils = table.soils(coating_scores)
+    soils = table.soils(coating_scores, site_potentials_v(table))
     rows, names = table.table.rows, table.text("site")
     pits = Pits(_depth_mm(table), _age_yr(table), soils)
     site = np.where(names == "", rows.astype(str).astype(object), names)

@@ -54,16 +54,23 @@ class SoilTable:
     def unit_symbol(self, field: str) -> str:
         return match.unit.symbol if (match := self._matches.get(field)) and match.unit else ""
 
-    def note(self, text: str, warning: bool = False) -> None:
-        self._notes.append(Note(f"{self.table.path.name}: {text}", warning))
+    def lacks_unit(self, field: str) -> bool:
+        return not (self._matches[field].unit or self._matches[field].strange_unit)
+
+    def note(self, text: str, remedy: str = "", name: str = "") -> None:
+        """A remedy makes it a warning."""
+        self._notes.append(Note(f"{self.table.path.name}: {text}", bool(remedy), remedy, name=name))
 
     def notes(self) -> tuple[Note, ...]:
         """Ask last: reading a column can add to them."""
         used = {match.header for match in self._matches.values()}
         unused = [" ".join(header.split()) for header in self.table.headers if header not in used]
         text = f"{self.table.path.name}: these columns are not used: {'; '.join(unused)}."
-        overlooked = any(map(self._might_count, unused)) or not any(name in self for name in INPUTS)
-        left_out = [Note(text, warning=overlooked)] if unused else []
+        overlooked = any(map(self._might_count, unused)) or not any(
+            name in self for name in (*INPUTS, "on_potential_v")
+        )
+        remedy = "If one is an input, rename it as the soil tables' columns are named." * overlooked
+        left_out = [Note(text, overlooked, remedy)] if unused else []
         return tuple(dict.fromkeys([*self.table.notes, *self._notes, *left_out]))
 
     def error(self, problem: str, remedy: str, field: str = "") -> InputError:
@@ -110,10 +117,20 @@ class SoilTable:
         dates = pd.DatetimeIndex(self.table.dates(self.header(field)))
         return np.asarray(dates.year + (dates.dayofyear - 1) / 365.25, dtype=float)
 
-    def soils(self, coating_scores: Mapping[str, float]) -> Soils:
-        columns = {"potential_v": self._potential_v()}
+    def refuse_impossible(self, name: str, field: str, numbers: Floats) -> None:
+        if (wrong := values.impossible(name, numbers)).any():
+            try:
+                values.checked(name, numbers[wrong][0])
+            except InputError as error:
+                self.refuse(wrong, field, error.problem, error.remedy)
+
+    def soils(self, coating_scores: Mapping[str, float], potential_v: Floats) -> Soils:
+        columns = {"potential_v": potential_v}
         columns |= {name: self._input(name) for name in INPUTS if name not in ("potential_v", "coating")}
         columns["coating"] = self.each("coating", lambda text: values.coating_score(text, coating_scores))
+        unscored = sorted(set(self.text("coating")[np.isnan(columns["coating"])]) - {""})
+        if unscored:
+            self.note(f"these coatings have no score, so one is drawn for them: {', '.join(unscored)}.")
         return Soils(columns, self._texture())
 
     def _might_count(self, header: str) -> bool:
@@ -140,20 +157,15 @@ class SoilTable:
             return spelling.dimension.unit(spelling.usual_unit).scale
         known = ", ".join(unit.symbol for unit in spelling.dimension.units)
         problem = f'"{match.strange_unit}" is not understood' if match.strange_unit else "has no unit"
-        reference = " Potentials are against Cu/CuSO₄." if field.endswith("potential_v") else ""
+        reference = " The electrode may be CSE, Ag/AgCl, SCE or Zn." if field.endswith("potential_v") else ""
         raise self.error(problem, f"End the header with its unit in brackets: {known}.{reference}", field)
 
-    def _input(self, name: str, field: str = "") -> Floats:
-        field = field or name
-        numbers = self.numbers(field)
+    def _input(self, name: str) -> Floats:
+        numbers = self.numbers(name)
         if name in ("bulk_density_g_cm3", "resistivity_ohm_m", "ph") and (zero := numbers == 0).any():
             self.note(f'a {LABELS[name]} of 0 is read as "not measured" ({zero.sum():,} of the rows).')
             numbers = np.where(zero, np.nan, numbers)
-        if (wrong := values.impossible(name, numbers)).any():
-            try:
-                values.checked(name, numbers[wrong][0])
-            except InputError as error:
-                self.refuse(wrong, field, error.problem, error.remedy)
+        self.refuse_impossible(name, name, numbers)
         self._check_magnitude(name, numbers)
         return numbers
 
@@ -165,22 +177,6 @@ class SoilTable:
             )
         if name == "redox_mv" and 0 < largest < 1.2 and not self.unit_symbol(name):
             raise self.error("these could be volts", "End the header with (mV) or (V).", name)
-
-    def _potential_v(self) -> Floats:
-        for field in ("potential_v", "on_potential_v"):
-            lost_sign = pd.Series(self.text(field), dtype="str").str.match(r"[?\ufffd]\s*[\d.,]").to_numpy()
-            remedy = (
-                f'If it was a minus sign that an export lost, replace it with "-". {values.POTENTIAL_REMEDY}'
-            )
-            self.refuse(lost_sign, field, 'the potential has "?" in place of its sign', remedy)
-        off, on = self._input("potential_v"), self._input("potential_v", "on_potential_v")
-        if count := int((np.isnan(off) & ~np.isnan(on)).sum()):
-            self.note(
-                f"the on potential is used in {count:,} of the rows, for want of an off potential. It "
-                "includes the voltage drop in the soil, so it overstates the protection.",
-                warning=True,
-            )
-        return np.where(np.isnan(off), on, off)
 
     def _texture(self) -> NDArray[np.object_]:
         named = self.each("texture", values.texture_name).astype(object)
@@ -200,6 +196,7 @@ class SoilTable:
         from_shares = np.where(usable, usda_texture(*shares), "")
         if count := int((usable & (named != "") & (named != from_shares)).sum()):
             self.note(
-                f"in {count:,} of the rows the shares are of another texture; the named one is used.", True
+                f"in {count:,} of the rows the shares are of another texture; the named one is used.",
+                "Check both.",
             )
         return np.where(named == "", from_shares, named)

@@ -1,17 +1,23 @@
 """`[soil]`: one soil for the line, or a table by distance."""
 
+import re
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, ValidationInfo, model_validator
 
 from forecast.errors import InputError
-from forecast.project.sections.base import File, Section, choice
+from forecast.project.sections.base import Date, Distance, File, Length, Section, choice
 from forecast.project.soil_models import PUBLISHED, shipped_models
 from forecast.soil import values
+from forecast.soil.deepest import PIT_LENGTH_MM, SITE_SPACING_M
+from forecast.soil.electrodes import electrode_name
+from forecast.soil.stations import STATION, station_m
 from forecast.soil.texture import usda_texture
 from forecast.soil.variables import INPUTS
+from forecast.units import DISTANCE
 
 
 def _quantity(name: str) -> BeforeValidator:
@@ -72,9 +78,47 @@ class SoilValues(Section):
         return self
 
 
+def _place_m(written: Any) -> float:
+    return station_m(written) if re.fullmatch(STATION, str(written)) else DISTANCE.parse(written)
+
+
+class Tie(Section):
+    """One place, such as a valve or a test post, on the survey and on the line."""
+
+    survey_m: Annotated[float, BeforeValidator(_place_m)] = Field(alias="survey")
+    line_m: Annotated[float, BeforeValidator(_place_m)] = Field(alias="line")
+
+
 class SoilSection(SoilValues):
-    """The values given here hold wherever the table has none."""
+    """The values given here hold wherever the table and the survey have none."""
 
     model: Annotated[str | Path, BeforeValidator(_name_or_file)] = PUBLISHED
     file: File | None = None
     sheet: str | None = None
+    survey: File | None = None
+    survey_sheet: str | None = None
+    reference: Annotated[str, AfterValidator(electrode_name)] | None = None
+    distance_unit: Annotated[str, AfterValidator(lambda symbol: DISTANCE.unit(symbol).symbol)] | None = None
+    offset_m: Distance | None = Field(None, alias="offset")
+    ties: tuple[Tie, ...] = ()
+    tie_error_m: Distance | None = Field(None, alias="tie_error", ge=0)
+    # For a line with no inspection.
+    date: Date | None = None
+    pit_length_mm: Length = Field(PIT_LENGTH_MM, alias="pit_length", gt=0)
+    site_spacing_m: Distance = Field(SITE_SPACING_M, alias="site_spacing", gt=0)
+
+    @model_validator(mode="after")
+    def _is_tied_one_way(self) -> Self:
+        if self.ties and self.offset_m is not None:
+            raise InputError("both an offset and ties are given", "Keep one.", key="offset")
+        if self.reference and not (self.file or self.survey):
+            remedy = "It applies to a table's readings. Give the potential here against Cu/CuSO₄."
+            raise InputError("there is no table or survey", remedy, key="reference")
+        places_m = np.reshape(sorted((tie.survey_m, tie.line_m) for tie in self.ties), (-1, 2))
+        along_survey_m, along_line_m = np.diff(places_m, axis=0).T
+        one_way = (along_line_m > 0).all() or (along_line_m < 0).all()
+        misfit_m = np.abs(np.abs(along_line_m) - along_survey_m)
+        if not one_way or (along_survey_m == 0).any() or (misfit_m > 30 + 0.2 * along_survey_m).any():
+            remedy = "Check each pair and its units: two ties must be about as far apart on both."
+            raise InputError("the tie points disagree with each other", remedy, key="ties")
+        return self

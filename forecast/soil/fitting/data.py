@@ -3,14 +3,18 @@
 import dataclasses
 
 import numpy as np
+from scipy.stats import linregress
 
 from forecast.arrays import Floats
 from forecast.errors import InputError
-from forecast.notes import Note
+from forecast.notes import Effect, Note
+from forecast.soil.calibration import LOWEST_ALPHA
 from forecast.soil.variables import INPUTS, LABELS, Pits, Soils
 
 ROWS_PER_COEFFICIENT, FEWEST_ROWS, FEWEST_AGES = 3, 5, 3
 MOST_MISSING = 0.3
+# The published sets' α differ by about this, so a vaguer estimate is no better than theirs.
+WIDEST_ALPHA_ERROR = 0.2
 # Variance inflation factors: the usual mark for caution, and one at which a slope means nothing.
 DOUBTFUL_INFLATION, HOPELESS_INFLATION = 10, 100
 
@@ -18,20 +22,21 @@ DOUBTFUL_INFLATION, HOPELESS_INFLATION = 10, 100
 def usable_inputs(pits: Pits) -> tuple[tuple[str, ...], list[Note]]:
     usable, notes = [], []
     for name in INPUTS:
-        missing = np.isnan(column := pits.soils.values[name])
+        missing = np.isnan(pits.soils.values[name])
         if missing.all():
             continue
         if missing.mean() > MOST_MISSING:
-            notes.append(
-                Note(f"The {LABELS[name]} is left out: {missing.sum():,} of the rows lack it.", True)
-            )
-        elif np.ptp(column[~missing]) == 0:
-            notes.append(Note(f"The {LABELS[name]} is left out: it is the same in every row."))
+            text = f"The {LABELS[name]} is left out: {missing.sum():,} of the rows lack it."
+            notes.append(Note(text, True, "Fill the gaps if it matters on your line.", Effect.LITTLE))
         else:
             usable.append(name)
             if missing.any():
                 notes.append(Note(f"The median {LABELS[name]} stands in for {missing.sum():,} of the rows."))
     return tuple(usable), notes
+
+
+def varying(pits: Pits, inputs: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(name for name in inputs if np.ptp(pits.soils.values[name]) > 0)
 
 
 def with_medians(pits: Pits, source: Pits, inputs: tuple[str, ...]) -> Pits:
@@ -41,39 +46,39 @@ def with_medians(pits: Pits, source: Pits, inputs: tuple[str, ...]) -> Pits:
     return dataclasses.replace(pits, soils=pits.soils.filled_from(Soils.of(1, **medians)))
 
 
-def check_enough(pits: Pits, inputs: tuple[str, ...]) -> None:
-    coefficients = len(inputs) + 3
-    needed = ROWS_PER_COEFFICIENT * coefficients if inputs else FEWEST_ROWS
-    if len(pits) < needed:
-        fewer = ", or remove soil columns: with none, the plain power law is fitted" if inputs else ""
+def check_enough(pits: Pits) -> None:
+    if len(pits) < FEWEST_ROWS:
         raise InputError(
-            f"too few rows: {len(pits)} with a depth and an age, for {coefficients} coefficients",
-            f"Give at least {needed}{fewer}.",
-        )
-    if (ages := len(np.unique(pits.age_yr))) < FEWEST_AGES:
-        raise InputError(
-            f"too few different ages: {ages}, which cannot show how depth changes with time",
-            f"Give pits of at least {FEWEST_AGES} ages, or use the published model with `forecast site`.",
+            f"too few rows: {len(pits)} with a depth and an age",
+            f"Give at least {FEWEST_ROWS}, or use the published model with `forecast site`.",
         )
     if np.ptp(pits.depth_mm) == 0:
         raise InputError("every pit has the same depth", "Check that the column holds the measured depths.")
 
 
-def check_collinearity(pits: Pits, inputs: tuple[str, ...]) -> list[Note]:
+def shows_growth_with_age(pits: Pits) -> bool:
+    """Whether the ages can identify α: the slope of ln(depth) on ln(age) is positive and well determined."""
+    if len(np.unique(pits.age_yr)) < FEWEST_AGES:
+        return False
+    line = linregress(np.log(pits.age_yr), np.log(pits.depth_mm))
+    return bool(line.slope > LOWEST_ALPHA and line.stderr <= WIDEST_ALPHA_ERROR)
+
+
+def why_not_freely(pits: Pits, inputs: tuple[str, ...]) -> str:
+    """Why these rows cannot identify every coefficient by themselves; "" if they can."""
+    if not shows_growth_with_age(pits):
+        return "the rows do not show how depth grows with age"
+    if inputs and len(pits) < (needed := ROWS_PER_COEFFICIENT * (len(inputs) + 3)):
+        return f"{len(inputs) + 3} coefficients need {needed} rows"
+    names = collinear(pits, inputs, HOPELESS_INFLATION)
+    return f"the effects of these inputs cannot be told apart: {names}" if names else ""
+
+
+def collinear(pits: Pits, inputs: tuple[str, ...], limit: float) -> str:
+    """The labels of the inputs whose variance inflation factor is above the limit."""
     columns = {name: pits.soils.values[name] for name in inputs} | {"age_yr": pits.age_yr}
-    inflation = dict(zip(columns, _inflation(np.column_stack(list(columns.values()))), strict=True))
-
-    def beyond(limit: float) -> str:
-        return ", ".join(LABELS[name] for name, factor in inflation.items() if factor > limit)
-
-    if names := beyond(HOPELESS_INFLATION):
-        raise InputError(
-            f"these inputs are collinear, so their effects cannot be told apart: {names}",
-            "Remove one of their columns, or add excavations in which they differ.",
-        )
-    if names := beyond(DOUBTFUL_INFLATION):
-        return [Note(f"These inputs are nearly collinear, so their slopes are unreliable: {names}.", True)]
-    return []
+    inflation = _inflation(np.column_stack(list(columns.values())))
+    return ", ".join(LABELS[name] for name, factor in zip(columns, inflation, strict=True) if factor > limit)
 
 
 def _inflation(columns: Floats) -> Floats:

@@ -22,12 +22,17 @@ class Coefficient:
     low: float
     high: float
 
+    @classmethod
+    def held(cls, value: float) -> "Coefficient":
+        return cls(value, np.nan, np.nan)
+
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    law: Law  # before its floors and scatter are set
+    law: Law  # without a prior, its floors, ranges and scatter are still to be set
     coefficients: Mapping[str, Coefficient]  # by input, with K0, A0 and T0
     jacobian: Floats  # of ln(depth): rows by coefficients, less t0
+    prior: Floats | None = None  # further rows of the Jacobian, which pull towards the published model
 
 
 def latest_t0_yr(pits: Pits) -> float:

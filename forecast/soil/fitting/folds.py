@@ -7,11 +7,11 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from forecast.arrays import Ints, chunks
-from forecast.errors import InputError
 from forecast.soil.variables import Pits
 
 FOLDS, FEWEST_GROUPS = 10, 3
 _FEWEST_SHARED = 4
+_LARGEST_SHARE = 0.6  # of the rows in one group, which the others must predict
 
 
 def related_groups(pits: Pits, inputs: tuple[str, ...]) -> tuple[Ints, str]:
@@ -20,20 +20,19 @@ def related_groups(pits: Pits, inputs: tuple[str, ...]) -> tuple[Ints, str]:
     Digs of one line in one campaign share their age. A soil sample used twice shares its values.
     """
     ages = np.unique(np.round(pits.age_yr) if inputs else pits.age_yr, return_inverse=True)[1]
-    if not inputs:
-        return ages, "Rows of the same age stay together."
     measured = [name for name in inputs if name != "coating"]
     shared = max(_FEWEST_SHARED, math.ceil(2 * len(measured) / 3))
     twins = _near_duplicates(pits, measured, shared)
-    first_of_age = np.unique(ages, return_index=True)[1]
-    groups = _connected(np.hstack([twins, [np.arange(len(pits)), first_of_age[ages]]]), len(pits))
-    if groups.max() + 1 < FEWEST_GROUPS:
-        raise InputError(
-            "the rows are too much alike to test a fit on: nearly all share an age or a soil sample",
-            f"Give excavations of at least {FEWEST_GROUPS} ages, each with its own soil samples.",
-        )
-    rule = "Rows of the same age, to the year, stay together"
-    return groups, f"{rule}, as do rows that share {shared} soil values." if twins.size else f"{rule}."
+    same_age = [np.arange(len(pits)), np.unique(ages, return_index=True)[1][ages]]
+    by_age = f"Rows of the same age{', to the year,' if inputs else ''} stay together"
+    if twins.size:
+        by_age += f", as do rows that share {shared} soil values"
+    one_line = "The rows are too much alike to test on other ages, so the score holds for this line only."
+    for pairs, rule in ((np.hstack([twins, same_age]), f"{by_age}."), (twins, one_line)):
+        groups = _connected(pairs, len(pits))
+        if groups.max() + 1 >= FEWEST_GROUPS and np.bincount(groups).max() <= _LARGEST_SHARE * len(pits):
+            return groups, rule
+    return np.arange(len(pits)), one_line
 
 
 def assign_folds(groups: Ints, seed: int) -> Ints:

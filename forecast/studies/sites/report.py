@@ -101,7 +101,7 @@ def _summary(result: SiteForecast, listed: Sequence[int], show: Show) -> Chapter
         "Now",
         [
             _tiles(result, show),
-            *(Callout(note.text, "warning") for note in result.notes if note.warning),
+            *(Callout(str(note), "warning") for note in result.notes if note.warning),
             figures.comparison(result, listed, show),
             Table(header, rows, f"The model's mean, with its 5 to 95 % range.{some}"),
         ],
@@ -169,7 +169,7 @@ def _intervals(result: SiteForecast, sites: Sequence[int]) -> Chapter:
         *(f"Life by {name} (yr)" for name in found.life_yr),
     ]
     text = (
-        f"The interval is {METHOD}, counted from the dig, for the measured pit left unrepaired. It uses the "
+        f"The interval is {METHOD}, counted from the dig, for the pit left unrepaired. It uses the "
         "fastest of the site's own three rates; NACE's is for comparison. The safety class is normal "
         "unless the table says otherwise. Regulatory maximum intervals are not applied, and are often "
         "shorter."

@@ -1,7 +1,7 @@
 """`forecast site`: from a table of dig sites to the distribution of pit depth and rate at each."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -16,18 +16,30 @@ from forecast.growth.fixed import NACE_RATE_MM_PER_YR
 from forecast.growth.soil import SoilGrowth
 from forecast.inputs.soil.pits import OLDEST_PIPE_YR
 from forecast.inputs.soil.sites import Sites, read_sites
-from forecast.notes import Flag, Note, join_flags
+from forecast.notes import Flag, Note, join_flags, some_named
 from forecast.project.soil_models import PUBLISHED, load_model, model_path
+from forecast.soil.deepest import PIT_LENGTH_MM
 from forecast.soil.model import SoilModel
 from forecast.soil.moments import growth_laws
 from forecast.soil.outlook import Spread, outlook
 from forecast.soil.power_law import pitting_rate_equivalent_mm_per_yr
+from forecast.soil.protection import meets_criterion
 from forecast.soil.validity import Validity, check_validity
 from forecast.studies.sites.families import FamilyByAge, families_by_age
 
 YEARS_AHEAD = (3.0, 5.0, 7.0, 10.0, 20.0)
 SOIL, MEASURED, POLARISATION, NACE = "soil model", "measured pitting rate", "polarisation resistance", "NACE"
-_WARNINGS = ("negative_k", "deeper_than_predicted", "unacceptable_now", "young_pipe")
+# The flags that are warned of, each with what to do.
+_REMEDIES = {
+    "unacceptable_now": "Examine or repair it now.",
+    "through_wall": "Unless a measured pit says otherwise, examine the pipe there.",
+    "deeper_than_predicted": "Trust the pit, and look for shielding, stray current or bacteria.",
+    "negative_k": "Rely on measured pits there.",
+    "young_pipe": "Do not rely on the model so early.",
+    "below_cp_criterion": "Restore the protection, or show 100 mV of polarisation.",
+    "pit_predicted": "Measure it. For a length of pipe, use `forecast run` with [line] length.",
+    "no_interval": "Add what is missing.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,13 +126,10 @@ def forecast_sites(
     depth_mm, rate = outlook(soil_model, pits.soils, np.add.outer(pits.age_yr, ahead_yr), seed)
     validity = check_validity(soil_model, pits.soils, pits.age_yr, seed)
     measured = pitting_rate_equivalent_mm_per_yr(pits.depth_mm, pits.age_yr)
-    reassessment = reassess(sites.pipes, pits.depth_mm, _growths(soil_model, sites, measured, seed), (NACE,))
-    deeper = Flag(
-        "deeper_than_predicted",
-        "The measured pit is deeper than the model's 95 % bound",
-        pits.depth_mm > depth_mm.p95[:, 0],
-    )
-    flags = tuple(flag for flag in (*validity.flags, deeper, *reassessment.flags) if flag.rows.any())
+    growths = _growths(soil_model, sites, measured, seed)
+    reassessment = _reassessed(sites, depth_mm.mean[:, 0], growths)
+    raised = (*validity.flags, *_site_flags(sites, depth_mm), *reassessment.flags)
+    flags = tuple(flag for flag in raised if flag.rows.any())
     ranking = tuple(np.lexsort((-rate.mean[:, 0], reassessment.interval_yr)).tolist())
     return SiteForecast(
         sites=sites,
@@ -134,7 +143,7 @@ def forecast_sites(
         ranking=ranking,
         families=families_by_age(soil_model, sites.excavations, ranking[0], seed),
         flags=flags,
-        notes=(*_warnings(soil_model, sites, flags), *sites.excavations.notes, *reassessment.notes),
+        notes=(*_warnings(soil_model, sites, validity, flags), *sites.excavations.notes, *reassessment.notes),
         seed=seed,
         sha256={file: file_sha256(file) for file in (Path(path), model_path(model))},
     )
@@ -159,11 +168,49 @@ def _growths(model: SoilModel, sites: Sites, measured_mm_per_yr: Floats, seed: i
     }
 
 
-def _warnings(model: SoilModel, sites: Sites, flags: tuple[Flag, ...]) -> list[Note]:
-    notes = [Note(remark, warning=True) for remark in model.remarks]
-    for flag in flags:
-        if flag.name in _WARNINGS:
-            names = sites.excavations.site[flag.rows]
-            more = f" and {len(names) - 5:,} more" if len(names) > 5 else ""
-            notes.append(Note(f"{flag.meaning}: {', '.join(names[:5])}{more}.", warning=True))
+def _reassessed(sites: Sites, expected_mm: Floats, growths: dict[str, Growth]) -> Reassessment:
+    """Where no pit was measured, the one that the soil leads one to expect stands in."""
+    pipes, measured_mm = sites.pipes, sites.excavations.pits.depth_mm
+    predicted = np.isnan(measured_mm)
+    length_mm = np.where(predicted & np.isnan(pipes.pit_length_mm), PIT_LENGTH_MM, pipes.pit_length_mm)
+    depth_mm = np.where(predicted, np.minimum(expected_mm, pipes.wall_mm), measured_mm)
+    return reassess(replace(pipes, pit_length_mm=length_mm), depth_mm, growths, (NACE,))
+
+
+def _site_flags(sites: Sites, depth_mm: Spread) -> list[Flag]:
+    pits, bound_mm = sites.excavations.pits, depth_mm.p95[:, 0]
+    volts = pits.soils.values["potential_v"]
+    return [
+        Flag(
+            "deeper_than_predicted",
+            "The measured pit is deeper than the model's 95 % bound",
+            pits.depth_mm > bound_mm,
+        ),
+        Flag(
+            "through_wall", "The model's 95 % bound is deeper than the wall", bound_mm > sites.pipes.wall_mm
+        ),
+        Flag(
+            "below_cp_criterion",
+            "The potential is less negative than the −850 mV criterion",
+            ~np.isnan(volts) & ~meets_criterion(volts),
+        ),
+        Flag(
+            "pit_predicted",
+            f"No pit is measured, so the interval is that of the model's mean pit, {PIT_LENGTH_MM:g} mm long "
+            "unless a length is given",
+            np.isnan(pits.depth_mm) & sites.pipes.known.all(axis=0),
+        ),
+    ]
+
+
+def _warnings(model: SoilModel, sites: Sites, validity: Validity, flags: tuple[Flag, ...]) -> list[Note]:
+    names, raised = sites.excavations.site, {flag.name: flag for flag in flags}
+    far = np.any(list(validity.far_outside.values()), axis=0)
+    notes = validity.range_warnings(far, some_named(names[far], "site"))
+    notes += [Note(remark, warning=True) for remark in model.remarks]
+    for name, remedy in _REMEDIES.items():
+        if flag := raised.get(name):
+            notes.append(
+                Note(f"{flag.meaning}: {some_named(names[flag.rows], 'site', 5)}.", True, remedy, name=name)
+            )
     return notes

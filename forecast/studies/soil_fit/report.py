@@ -31,6 +31,10 @@ from forecast.studies.soil_fit.study import FittedModel, form_name
 
 _INFLUENTIAL = 5
 _METHODS = {
+    "anchored": (
+        "The published model for all soils, with the level of k fitted to these rows. Each slope, and α, "
+        "moves from its published value only as far as the rows demand, and no slope changes its sign."
+    ),
     "published": (
         "Depth = k (age − t0)^α in mm, with k and α linear in any inputs. Fitted to ln(depth) by lmfit, "
         "with a soft-L1 loss so that outliers count less."
@@ -60,6 +64,11 @@ def fit_lines(result: FittedModel) -> list[str]:
             f"  {form_name(fit, form)}{saved}: R² {scores['r2']:.2f} on depth and {scores['r2_log']:.2f} on "
             f"its logarithm; the 90 % interval holds {percent(scores['coverage_90'])}"
         )
+    length, rows = Show(result.excavations.units).length, _rows(result)
+    lines.append(
+        f"Check on its own rows: a median of {length(rows['fitted_median_mm'].median(), 1)}, "
+        f"against {length(rows['observed_mm'].median(), 1)} measured."
+    )
     if not fit.inputs:
         found = fit.fits[result.form].coefficients
         for name, label in ((K0, "k"), (A0, "alpha"), (T0, "t0 (yr)")):
@@ -94,7 +103,7 @@ def _rows(result: FittedModel) -> pd.DataFrame:
 def _summary(result: FittedModel, length: Shown) -> Chapter:
     fit = result.fit
     scores = {form: predictions.scores() for form, predictions in fit.out_of_fold.items()}
-    why = "validates better" if result.form == fit.best_form else "as asked; the other validates better"
+    why = "validates best" if result.form == fit.best_form else "as asked; another validates better"
     tiles = [
         Tile("Saved", form_name(fit, result.form).capitalize(), why if len(scores) > 1 else ""),
         Tile("R² out of fold", number(scores[result.form]["r2"], 2), "on depth"),
@@ -120,7 +129,7 @@ def _summary(result: FittedModel, length: Shown) -> Chapter:
         "How well it predicts",
         [
             Tiles(tiles),
-            *(Callout(note.text, "warning") for note in result.notes if note.warning),
+            *(Callout(str(note), "warning") for note in result.notes if note.warning),
             Table(
                 ["Form", "R² on depth", "R² on ln(depth)", length.label("RMSE"), "Inside 90 %"], rows, caption
             ),
@@ -200,8 +209,4 @@ def _limits(fit: LawFit, name: str) -> str:
 
 
 def _interval(coefficient: Coefficient) -> str:
-    return (
-        "not determined"
-        if math.isnan(coefficient.low)
-        else f"{coefficient.low:.3g} to {coefficient.high:.3g}"
-    )
+    return "not fitted" if math.isnan(coefficient.low) else f"{coefficient.low:.3g} to {coefficient.high:.3g}"

@@ -9,11 +9,12 @@ from forecast.arrays import Ints
 from forecast.errors import InputError
 from forecast.files.digest import file_sha256
 from forecast.inputs.soil.pits import Excavations, read_pits
-from forecast.notes import Note
+from forecast.notes import Effect, Note
 from forecast.project.soil_models import load_model
 from forecast.soil.calibration import class_distributions
-from forecast.soil.fitting.fit import SoilFit, fit_soil
-from forecast.soil.model import Form, SoilModel
+from forecast.soil.fitting.data import shows_growth_with_age
+from forecast.soil.fitting.fit import FitForm, SoilFit, fit_soil
+from forecast.soil.model import SoilModel
 from forecast.soil.texture import ALL_SOILS
 from forecast.soil.variables import LABELS, Pits
 
@@ -24,7 +25,7 @@ HONEST_COVERAGE = 0.8
 @dataclass(frozen=True, eq=False)
 class FittedModel:
     model: SoilModel
-    form: Form
+    form: FitForm
     fit: SoilFit
     excavations: Excavations
     used: Ints  # the positions of the rows that were fitted
@@ -38,18 +39,19 @@ class FittedModel:
 
 
 def fit_model(
-    path: Path | str, *, form: Form | None = None, sheet: str | None = None, seed: int = 0
+    path: Path | str, *, form: FitForm | None = None, sheet: str | None = None, seed: int = 0
 ) -> FittedModel:
     """Without `form`, the model is of the form that validates better."""
-    path, coating_scores = Path(path), load_model().coating_scores
+    path, published = Path(path), load_model()
+    coating_scores = published.coating_scores
     dug = read_pits(path, coating_scores, sheet)
     used, left_out = _usable_rows(dug)
     pits = dug.pits.take(used)
     try:
-        fit = fit_soil(pits, seed)
-        form = _chosen(fit, form)
+        fit = fit_soil(pits, published, seed)
     except InputError as error:
         raise InputError(error.problem, error.remedy, file=path) from None
+    form, choice_notes = _chosen(fit, form)
     sha256 = file_sha256(path)
     model = SoilModel(
         name=path.stem,
@@ -59,13 +61,16 @@ def fit_model(
         distributions=class_distributions(pits),
         coating_scores=coating_scores,
         scores=_scores(fit, form, seed),
-        remarks=_remarks(fit, form),
+        remarks=_remarks(fit, form, pits),
     )
-    notes = (*(Note(remark, warning=True) for remark in model.remarks), *left_out, *fit.notes, *dug.notes)
+    remarks = (Note(remark, warning=True) for remark in model.remarks)
+    notes = (*remarks, *choice_notes, *left_out, *fit.notes, *dug.notes)
     return FittedModel(model, form, fit, dug, used, notes, seed, sha256)
 
 
-def form_name(fit: SoilFit, form: Form) -> str:
+def form_name(fit: SoilFit, form: FitForm) -> str:
+    if form == "anchored":
+        return "adjusted published model"
     return f"{form} form" if fit.inputs else "plain power law"
 
 
@@ -86,13 +91,21 @@ def _usable_rows(dug: Excavations) -> tuple[Ints, list[Note]]:
     return np.flatnonzero(usable), notes
 
 
-def _chosen(fit: SoilFit, form: Form | None) -> Form:
-    if form is not None and form not in fit.fits:
-        raise InputError(f"the {form} form could not be fitted to this table", "Leave out --form.")
-    return form or fit.best_form
+def _chosen(fit: SoilFit, asked: FitForm | None) -> tuple[FitForm, list[Note]]:
+    """The form that was asked for, if the rows support it."""
+    notes = [
+        Note(
+            f"The {form} form is not fitted: {reason[0].lower()}{reason[1:]}.",
+            warning=form == asked,
+            remedy=f"The {form_name(fit, fit.best_form)} is saved instead." if form == asked else "",
+            effect=Effect.LITTLE,
+        )
+        for form, reason in fit.left_out.items()
+    ]
+    return asked if asked is not None and asked in fit.fits else fit.best_form, notes
 
 
-def _scores(fit: SoilFit, form: Form, seed: int) -> dict[str, object]:
+def _scores(fit: SoilFit, form: FitForm, seed: int) -> dict[str, object]:
     return {
         "rows": len(fit.groups),
         "method": f"{fit.folds.max() + 1}-fold cross-validation, seed {seed}. {fit.grouping}",
@@ -101,7 +114,7 @@ def _scores(fit: SoilFit, form: Form, seed: int) -> dict[str, object]:
     }
 
 
-def _remarks(fit: SoilFit, form: Form) -> tuple[str, ...]:
+def _remarks(fit: SoilFit, form: FitForm, pits: Pits) -> tuple[str, ...]:
     """What anyone who later uses the model must be told."""
     chosen, scores = fit.fits[form], fit.out_of_fold[form].scores()
     remarks = [
@@ -115,7 +128,12 @@ def _remarks(fit: SoilFit, form: Form) -> tuple[str, ...]:
         remarks.append(
             f"Out of fold, this model's 90 % interval holds only {100 * scores['coverage_90']:.0f} %."
         )
-    if chosen.law.k_alpha(_typical(chosen.law.ranges))[1] < chosen.law.alpha_floor:
+    if form == "anchored" and not shows_growth_with_age(pits):
+        remarks.append(
+            "In the fitted digs the ages are too alike, or the depths hardly grow with them, so growth with "
+            "age is the published model's."
+        )
+    elif chosen.law.k_alpha(_typical(chosen.law.ranges))[1] < chosen.law.alpha_floor:
         remarks.append(
             "The fitted depths hardly grow with age, so α is held at its floor: rates may be too low."
         )
