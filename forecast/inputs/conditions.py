@@ -27,11 +27,7 @@ class Conditions:
         self._start_m = table["distance_m"].to_numpy()
         self._end_m = self._start_m + table["length_mm"].to_numpy() / 1e3
         self.flags: list[Flag] = []
-        self.notes = [
-            Note(f"Segment {number} holds no defect. Check its distances and their unit.")
-            for number, segment in enumerate(project.segments, 1)
-            if not segment.crossing and not self._holds(segment, self._start_m).any()
-        ]
+        self.notes = self._empty_segment_notes()
 
     def maop_mpa(self) -> Floats:
         return self.along(self._project.line.pressure_mpa, lambda one: one.pressure_mpa, np.fmax)
@@ -104,6 +100,21 @@ class Conditions:
         from_force_mpa = loads.axial_stress_mpa(diameter_mm, wall_mm, part("force_n", float, np.fmin))
         bending_mpa = loads.bending_stress_mpa(diameter_mm, wall_mm, part("moment_n_mm", abs, np.fmax))
         return part("stress_mpa", float, np.fmin) + from_force_mpa, bending_mpa
+
+    def _empty_segment_notes(self) -> list[Note]:
+        """A wrong unit leaves a segment empty. Of many stretches of other steel, most are just clean."""
+        segments = dict(enumerate(self._project.segments, 1))
+        empty = {
+            n for n, one in segments.items() if not (one.crossing or self._holds(one, self._start_m).any())
+        }
+        if (of_steel := {n for n, one in segments.items() if one.states_only_steel}) - empty:
+            empty -= of_steel
+        if not empty:
+            return []
+        which = f"Segment {min(empty)} holds no defect" + f", nor do {len(empty) - 1:,} more" * (
+            len(empty) > 1
+        )
+        return [Note(f"{which}. Check the distances and their unit.")]
 
     def _specified_mpa(self) -> tuple[Floats, Floats]:
         line_smys, line_smts = self._project.line.strengths_mpa

@@ -26,6 +26,19 @@ def intact_pressure_mpa(diameter_mm: Values, wall_mm: Values, fu_mpa: Values) ->
 def best_estimate_mpa(
     diameter_mm: Values, wall_mm: Values, fu_mpa: Values, depth_frac: Values, length_mm: Values
 ) -> Floats:
-    """The mean burst pressure, 1.05 · 2 t fu / (D − t) · R(d/t), with no safety factor."""
+    """The mean burst pressure of a rectangular defect, in MPa, with no safety factor.
+
+        P = 1.05 · 2 t fu / (D − t) · (1 − d/t) / (1 − d/(t Q))
+
+    Args:
+        diameter_mm, wall_mm: the outside diameter D and the wall t.
+        fu_mpa: the steel's real tensile strength.
+        depth_frac, length_mm: the depth d/t, and the length l along the pipe.
+
+    Valid to d/t 0.85. Source: DNV-RP-F101, October 2004, §2.1. Its Example 6:
+
+    >>> round(float(best_estimate_mpa(812.8, 19.1, 608, 13.4 / 19.1, 203.2)), 1)
+    19.1
+    """
     strength = remaining_strength(depth_frac, length_factor(length_mm, diameter_mm, wall_mm))
     return 1.05 * intact_pressure_mpa(diameter_mm, wall_mm, fu_mpa) * strength

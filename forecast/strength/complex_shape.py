@@ -62,7 +62,23 @@ def progressive_depth(
     equation: Equation,
     deepened_mm: float = 0.0,
 ) -> DepthAnalysis:
-    """`deepened_mm` sinks the profile and its levels together, so the same pits are followed through time."""
+    """A profile's pressure by RP-F101's progressive depth analysis (October 2004, §6 and §10).
+
+    At each of 50 levels the patch is the profile clipped at that level. The pits below it are combined in a
+    wall te = P D / (2 fu + P), where P is the patch's failure pressure. Valid under internal pressure alone.
+
+    Args:
+        diameter_mm, wall_mm: the outside diameter D and the wall t.
+        station_mm, depth_mm: the greatest depth at each place along the pipe.
+        equation: a single defect's pressure, from the wall, d/t, length and corroded share of that length.
+        deepened_mm: sinks the profile and its levels together, so the same pits are followed through time.
+
+    >>> def by_part_b(wall_mm, depth_frac, length_mm, _):
+    ...     return part_b.failure_pressure_mpa(610, wall_mm, 455, depth_frac, length_mm)
+    >>> found = progressive_depth(610, 8, np.array([0, 100, 200.0]), np.array([0, 4, 0.0]), by_part_b)
+    >>> round(found.single_mpa, 1), round(found.pressure_mpa, 1)
+    (8.2, 9.9)
+    """
     length_mm = float(station_mm[-1] - station_mm[0])
     mean_mm = float(np.trapezoid(depth_mm, station_mm)) / length_mm + deepened_mm
 
@@ -130,7 +146,17 @@ def effective_area(
 ) -> EffectiveArea:
     """The weakest stretch between any two stations, by 2 t flow / D · (1 − A/A0) / (1 − A/(A0 M)).
 
-    A/A0 is the stretch's mean d/t, and M is that of Modified B31G. Second-hand.
+    A/A0 is the stretch's mean d/t, and M is that of Modified B31G. This is the method of RSTRENG.
+
+    Args:
+        diameter_mm, wall_mm: the outside diameter D and the wall t.
+        flow_stress_mpa: from `b31g.flow_stress_mpa`.
+        station_mm, depth_mm: the greatest depth at each place along the pipe.
+
+    Valid to a greatest d/t of 0.80. Source: ASME B31G, second-hand.
+
+    >>> round(effective_area(610, 8, 427, np.array([0, 100, 200.0]), np.array([0, 4, 0.0])).burst_mpa, 1)
+    9.4
     """
     first, last = np.nonzero(station_mm > station_mm[:, None])
     areas_mm2 = bounds(np.diff(station_mm) * (depth_mm[1:] + depth_mm[:-1]) / 2)

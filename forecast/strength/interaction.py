@@ -55,7 +55,26 @@ def interacting_pressure_mpa(
     depth_std: Values = 0.0,
     internal: bool | Bools = False,
 ) -> Floats:
-    """Each defect's least pressure, alone or combined, by `equation(d/t, StD[d/t], length)` for one pipe."""
+    """Each defect's least pressure on one pipe, alone or combined by RP-F101's rule.
+
+        l = lengths + gaps,   d = Σ d_i l_i / l,   StD = Σ StD_i l_i / l
+
+    Args:
+        layout: the defects' boxes, in order along the pipe.
+        depth_frac, depth_std: d/t and StD[d/t].
+        equation: a single defect's pressure, from its d/t, StD[d/t] and length in mm.
+        internal: where true, the depth adds to that of an overlapping external defect.
+
+    Valid under internal pressure alone. This is the RP's Example 8:
+
+    >>> from forecast.strength.part_b import failure_pressure_mpa
+    >>> two = np.ones(2)
+    >>> layout = Layout(np.array([0, 284.5]), 203.2 * two, 180 * two, 50 * two, 812.8 * two, 20.1 * two)
+    >>> def by_part_b(depth_frac, _, length_mm):
+    ...     return failure_pressure_mpa(812.8, 20.1, 624.2, depth_frac, length_mm)
+    >>> interacting_pressure_mpa(layout, np.array([14.2, 13.7]) / 20.1, by_part_b).round(2).tolist()
+    [17.71, 17.71]
+    """
     colonies, count = find_colonies(layout), len(depth_frac)
     std, inside = np.full(count, depth_std), np.full(count, internal)
     corrosion = Corrosion(lambda rows, _: (depth_frac[rows], np.zeros(len(rows))), std, inside, ~inside)

@@ -27,10 +27,18 @@ def static_head_mpa(density_kg_per_m3: Values, height_m: Values) -> Floats:
 
 
 def axial_stress_mpa(diameter_mm: Values, wall_mm: Values, force_n: Values) -> Floats:
-    """σA = Fx / (π (D − t) t), negative in compression."""
+    """σA = Fx / (π (D − t) t), in MPa, negative in compression (§4.3).
+
+    >>> round(float(axial_stress_mpa(219, 14.5, -1e6)), 1)
+    -107.3
+    """
     return np.divide(force_n, np.pi * (diameter_mm - wall_mm) * wall_mm)
 
 
 def bending_stress_mpa(diameter_mm: Values, wall_mm: Values, moment_n_mm: Values) -> Floats:
-    """σB = 4 My / (π (D − t)² t)."""
+    """σB = 4 My / (π (D − t)² t), in MPa, for a moment in N·mm (§4.3).
+
+    >>> round(float(bending_stress_mpa(219, 14.5, 50e6)), 1)
+    105.0
+    """
     return 4 * moment_n_mm / (np.pi * np.square(diameter_mm - wall_mm) * wall_mm)

@@ -43,7 +43,20 @@ def compressed_pressure_mpa(
     unloaded_mpa: Values,
     xi: Values = 1.0,
 ) -> Floats:
-    """H1 times `unloaded_mpa`, which is pcorr for §4.3, or Pf for §8.3."""
+    """The pressure of a single defect under longitudinal compression, in MPa: H1 times `unloaded_mpa`.
+
+    Args:
+        diameter_mm, wall_mm, fu_mpa: the outside diameter, the wall and the tensile strength.
+        depth_frac, width_mm: the depth d/t, and the width c around the pipe.
+        stress_mpa: σL. Tension changes nothing.
+        unloaded_mpa: pcorr for §4.3, or Pf for §8.3.
+        xi: the usage factor ξ for §4.3, or 1 for §8.3.
+
+    `compression_factor` gives H1. It does not hold for interacting defects or profiles.
+
+    >>> round(float(compressed_pressure_mpa(219, 14.5, 455.1, 0.62, 100, -200, 10.0, 0.85)), 2)
+    4.8
+    """
     hoop_share = unloaded_mpa / intact_pressure_mpa(diameter_mm, wall_mm, fu_mpa)
     area = area_factor(depth_frac, width_mm, diameter_mm)
     return unloaded_mpa * compression_factor(stress_mpa, fu_mpa, area, hoop_share, xi)
@@ -59,7 +72,13 @@ def circumferential_pressure_mpa(
     gamma_mc: Values,
     xi: Values,
 ) -> Floats:
-    """pcorr,circ = γmc · 2 t fu / (D − t) · H1 (§4.4, second-hand)."""
+    """pcorr,circ = γmc · 2 t fu / (D − t) · H1 (§4.4, second-hand), in MPa.
+
+    The arguments are those of `compressed_pressure_mpa`, with the factor γmc. Valid up to a length of 1.5 t.
+
+    >>> round(float(circumferential_pressure_mpa(219, 14.5, 455.1, 0.3, 400, -200, 0.76, 0.85)), 1)
+    40.0
+    """
     unloaded_mpa = gamma_mc * intact_pressure_mpa(diameter_mm, wall_mm, fu_mpa)
     return compressed_pressure_mpa(
         diameter_mm, wall_mm, fu_mpa, depth_frac, width_mm, stress_mpa, unloaded_mpa, xi
@@ -78,6 +97,10 @@ def ligament_pressure_mpa(
     """The pressure up to which |σL + p (D − t) / (4 t)| ≤ η fy (1 − d/t) (§4.4, second-hand).
 
     It is 0 where the loads alone break the limit: pressure relieves compression, but a line can be vented.
+    `axial_mpa` and the size of `bending_mpa` make up σL. Valid up to a length of 1.5 t.
+
+    >>> round(float(ligament_pressure_mpa(219, 14.5, 358, 0.3, 100, 0, 0.87)), 1)
+    33.5
     """
     limit_mpa = eta * fy_mpa * (1 - np.asarray(depth_frac))
     pressure_mpa = (limit_mpa - axial_mpa - bending_mpa) * 4 * wall_mm / (diameter_mm - wall_mm)

@@ -60,7 +60,19 @@ def allowable_pressure_mpa(
     length_mm: Values,
     factors: Factors,
 ) -> Floats:
-    """pcorr = γm · 2 t fu / (D − t) · R(γd (d/t)*). Not capped at MAOP; 0 past 85 % of the wall.
+    """The allowable pressure of a single defect, in MPa. It is not capped at MAOP.
+
+        pcorr = γm · 2 t fu / (D − t) · (1 − x) / (1 − x/Q)
+        x = γd (d/t + εd StD[d/t]),   Q = sqrt(1 + 0.31 l² / (D t))
+
+    Args:
+        diameter_mm, wall_mm: the outside diameter D and the wall t.
+        fu_mpa: the tensile strength, after any de-rating and material factor.
+        depth_frac, length_mm: the measured depth d/t, and the length l along the pipe.
+        factors: from `Factors.of`.
+
+    Valid for ductile steel up to X80. It is 0 past a d/t of 0.85, and once x reaches 1.
+    Source: DNV-RP-F101, October 2004, §4.2. This is its Example 1:
 
     >>> round(float(allowable_pressure_mpa(812.8, 19.1, 530.9, 0.25, 200, Factors(0.74, 1.28, 1, 0.08))), 2)
     15.94
@@ -80,7 +92,15 @@ def acceptable_depth_frac(
     length_mm: Values,
     factors: Factors,
 ) -> Floats:
-    """The acceptance line: the deepest measured d/t at this length. NaN where no depth is acceptable."""
+    """The acceptance line: the deepest measured d/t that `allowable_pressure_mpa` accepts at this length.
+
+        d/t = (1 − p/p0) / (1 − p/(p0 Q)) / γd − εd StD[d/t],   p0 = γm · 2 t fu / (D − t)
+
+    `pressure_mpa` is the local pressure p. The result is at most 0.85, and NaN where no depth is acceptable.
+
+    >>> round(float(acceptable_depth_frac(812.8, 19.1, 530.9, 15.94, 200, Factors(0.74, 1.28, 1, 0.08))), 2)
+    0.25
+    """
     load = pressure_mpa / (factors.gamma_m * intact_pressure_mpa(diameter_mm, wall_mm, fu_mpa))
     q = length_factor(length_mm, diameter_mm, wall_mm)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -96,7 +116,15 @@ def acceptable_length_mm(
     depth_frac: Values,
     factors: Factors,
 ) -> Floats:
-    """The longest defect of this measured depth: infinite where any length passes, NaN where none does."""
+    """The longest defect of this measured depth that `allowable_pressure_mpa` accepts, in mm.
+
+        l = sqrt((Q² − 1) D t / 0.31),   Q = x / (1 − (1 − x) p0/p),   p0 = γm · 2 t fu / (D − t)
+
+    `pressure_mpa` is the local pressure p. The result is infinite if any length passes, and NaN if none does.
+
+    >>> round(float(acceptable_length_mm(812.8, 19.1, 530.9, 15.94, 0.25, Factors(0.74, 1.28, 1, 0.08))))
+    200
+    """
     load = pressure_mpa / (factors.gamma_m * intact_pressure_mpa(diameter_mm, wall_mm, fu_mpa))
     x = factors.design_depth(depth_frac)
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -73,6 +73,12 @@ def interaction_row(layout, count):
     return layout, f"{count:,}", f"{seconds(lambda: check_acceptance(*case)):.2f}", f"{peak / 2**20:.0f}"
 
 
+def rule_row(layout):
+    cases = (simulate(MILLION, layout, method="modified-b31g", interaction=rule) for rule in ("3t", "dnv"))
+    box, rp = (seconds(lambda case=case: check_acceptance(*case)) for case in cases)
+    return layout, f"{box:.2f}", f"{rp:.2f}", "met" if box <= rp else "missed"
+
+
 def main():
     sizes = [(layout, count) for layout in LAYOUTS for count in (MILLION // 10, MILLION)]
     write_report(
@@ -94,6 +100,10 @@ def main():
             ["Layout", "Defects", "CPU time (s)", "Memory (MB)"],
             [interaction_row(*one) for one in [*sizes, ("one channel", 2500), ("one channel", 5000)]],
         ),
+        "## B31G's rule beside RP-F101's",
+        f"`check_acceptance` by Modified B31G on {MILLION:,} defects, in CPU seconds. The target is that 3t "
+        "takes no longer.",
+        table(["Layout", "3t", "RP-F101's rule", "Target"], [rule_row(layout) for layout in LAYOUTS]),
     )
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from forecast.assessment.acceptance import check_acceptance
+from forecast.assessment.failure import FailurePressures
 from forecast.assessment.methods import TITLES
 from forecast.inputs.defects import place_defects
 from forecast.inputs.inspection import read_inspections
@@ -14,6 +15,8 @@ from reports.scripts.common import REPORTS, real_data, table, write_report
 from tests.builders import make_project, steady
 
 FIGURE = "burst-tests.png"
+ALLOWANCES = (0, 0.10, 0.15)
+RULES = {"Each row alone": False, "3t": "3t", "6t": "6t", "1 in along, 6t around": ["1 in", "6t"]}
 
 
 def burst_tests(folder):
@@ -52,19 +55,19 @@ def draw(figure, measured, predictions):
     figure.axes[0].set_ylabel("Measured burst pressure (MPa)")
 
 
-def assess_2022(folder, **assessment):
-    """The 2022 sheet at ±10 % and 80 %, class Normal, 1,025 psi: its listing, defects and result."""
+def _assess_2022(folder, **assessment):
+    """The 2022 sheet at ±10 % and 80 %, class Normal, 1,025 psi: its project, listing, defects and result."""
     run = {"file": str(folder / "ili" / "three-runs.xlsx"), "sheet": "2022", "date": "2022-02-23"}
     line = {"diameter": "24 in", "wall": "0.344 in", "pressure": "1025 psi"}
     project = make_project(line=line, run=run, assessment=assessment)
     inspection = read_inspections(project)[-1]
     defects = place_defects(project, inspection)[0]
-    return inspection.listing, defects, check_acceptance(project, defects, steady(len(defects)))
+    return project, inspection.listing, defects, check_acceptance(project, defects, steady(len(defects)))
 
 
 def vendor_differences(folder):
     """Our Modified B31G burst pressure over the vendor's, less 1, on every metal-loss row."""
-    listing, defects, found = assess_2022(folder, method="modified-b31g", interaction=False)
+    _, listing, defects, found = _assess_2022(folder, method="modified-b31g", interaction=False)
     sheet = pd.read_excel(listing.path, sheet_name="2022", engine="calamine")
     vendor_psi = sheet["Mod B31G Pburst [PSI]"].to_numpy(dtype=float)[listing.defects["row"] - 2]
     return found.allowable_mpa / defects.design_factor / PSI_MPA / vendor_psi - 1
@@ -72,9 +75,23 @@ def vendor_differences(folder):
 
 def unacceptable(folder, **assessment):
     """How many are unacceptable on the day of the run: in all, and unrepaired."""
-    _, defects, found = assess_2022(folder, **assessment)
+    *_, defects, found = _assess_2022(folder, **assessment)
     failing = found.years_to_limit == 0
     return int(failing.sum()), int((failing & ~defects.repaired).sum())
+
+
+def clusters_2022(folder, interaction):
+    """Unrepaired (rows, flaws, joints) by Modified B31G: ERF over 1, and immediate at each allowance."""
+    project, _, defects, found = _assess_2022(
+        folder, method="modified-b31g", interaction=interaction, allowance_stds=0
+    )
+    names = np.where(found.combination == "", defects.ids, found.combination)
+    chosen = [found.years_to_limit == 0]
+    for allowance_frac in ALLOWANCES:
+        failure = FailurePressures(project, defects, steady(len(defects)), allowance_frac=allowance_frac)
+        chosen.append((failure.at() <= 1.1 * defects.pressure_mpa) | (failure.depth_frac().round(9) > 0.8))
+    rows = (one & ~defects.repaired for one in chosen)
+    return [(int(one.sum()), len(set(names[one])), len(set(defects.joint[one]))) for one in rows]
 
 
 def main():
@@ -117,7 +134,8 @@ def main():
         "## Unacceptable on the day of that run",
         "A real 24 in line (an anonymised hand-out of a 2026 data-alignment challenge) at 1,025 psi, ±10 % "
         "at 80 % and class Normal. The other methods have design factor 0.72 and the default allowance. With "
-        "interaction every member of a failing combination counts, and repaired defects are assessed alone.",
+        "interaction, by each method's own rule, every member of a failing group counts. Repaired defects "
+        "are assessed alone.",
         table(
             ["Method", "Single defects", "Of these, unrepaired", "With interaction", "Of these, unrepaired"],
             [
@@ -127,6 +145,16 @@ def main():
                     *unacceptable(folder, method=name),
                 )
                 for name, title in TITLES.items()
+            ],
+        ),
+        "## Modified B31G by each spacing rule",
+        "The same run's unrepaired metal loss, as rows / flaws / joints. ERF is for the listed depth. "
+        "Immediate means a failure pressure of at most 1.1 times MAOP, or a depth over 80 %.",
+        table(
+            ["Rule", "ERF over 1", *(f"Immediate, {one:.0%} added" for one in ALLOWANCES)],
+            [
+                (name, *(" / ".join(map(str, counts)) for counts in clusters_2022(folder, rule)))
+                for name, rule in RULES.items()
             ],
         ),
     )

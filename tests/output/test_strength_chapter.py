@@ -42,11 +42,12 @@ def with_profile(defects):
     st.sampled_from([0, -220]),
     st.sampled_from([0, 4]),
     st.booleans(),
+    st.sampled_from([{}, {"edition": "2015"}, {"interaction": "6t"}]),
 )
-def test_the_printed_numbers_lead_to_the_result(seed, method, line, stress, length_rate, profile):
+def test_the_printed_numbers_lead_to_the_result(seed, method, line, stress, length_rate, profile, stated):
     project = make_project(
         line=line,
-        assessment={"method": method},
+        assessment={"method": method} | stated,
         conditions={"longitudinal_stress": f"{stress} MPa", "circumferential_from": "4 %"},
         growth={"length_rate": f"{length_rate} mm/yr"},
     )

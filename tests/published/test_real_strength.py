@@ -56,3 +56,10 @@ def test_about_a_hundred_single_defects_are_unacceptable(real_data):
     alone, together = (strength.unacceptable(real_data, interaction=one)[0] for one in (False, True))
     assert 80 <= alone <= 120
     assert together > alone
+
+
+def test_modified_b31g_alone_and_in_clusters(real_data):
+    """Independently computed: rows, or flaws, and the joints that hold them."""
+    alone, clustered = (strength.clusters_2022(real_data, rule) for rule in (False, True))
+    assert (alone[0], alone[1][0]) == ((14, 14, 7), 1)
+    assert [counts[1:] for counts in clustered] == [(12, 7), (2, 2), (7, 6), (14, 8)]

@@ -97,6 +97,10 @@ class SegmentSection(Loads):
             return self.smys_mpa, self.smts_mpa
         return None if self.grade is None else grade_strengths_mpa(self.grade)
 
+    @property
+    def states_only_steel(self) -> bool:
+        return self.model_fields_set <= {"from_m", "to_m", "grade", "smys_mpa", "smts_mpa"}
+
     @model_validator(mode="after")
     def _is_a_stretch_of_pipe(self) -> Self:
         if self.from_m > self.to_m or (self.from_m == self.to_m and not self.crossing):
