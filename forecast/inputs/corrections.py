@@ -14,7 +14,8 @@ from forecast.inputs.inspection import Inspection
 from forecast.inputs.previous import unguard
 from forecast.inputs.tables import Table, read_table
 from forecast.inputs.tables.dates import date_readings
-from forecast.notes import Note
+from forecast.notes import Effect, Note
+from forecast.project.sections.matching import LinkSection
 
 NO_DEFECT = -1
 _SIDES = ("earlier", "later")
@@ -49,6 +50,30 @@ def read_corrections(path: Path, inspections: Sequence[Inspection]) -> tuple[Cor
     _check_agreement(table, corrections)
     notes = tuple(replace(note, text=f"{path.name}: {note.text}") for note in table.notes)
     return corrections, notes
+
+
+def stated_links(
+    links: Sequence[LinkSection], inspections: Sequence[Inspection]
+) -> tuple[Corrections, tuple[Note, ...]]:
+    """The project's `[[matching.link]]` entries. One that a new listing has outdated is reported."""
+    dates, rows, lost = [inspection.date for inspection in inspections], {}, []
+    ids = [pd.Index(inspection.listing.defects["id"]) for inspection in inspections]
+    for link in links:
+        ends = (link.earlier_date, link.earlier_id), (link.later_date, link.later_id)
+        runs = [dates.index(date) for date, name in ends if date in dates and name in ids[dates.index(date)]]
+        if len(runs) == 2 and runs[1] in (runs[0] + 1, len(dates) - 1):
+            key = (*runs, ids[runs[0]].get_loc(link.earlier_id), ids[runs[1]].get_loc(link.later_id))
+            rows[key] = float(link.matched)
+        else:
+            lost.append(" with ".join(f"{name} of {date}" for date, name in ends))
+    earlier_run, later_run, earlier, later = np.array(list(rows), dtype=np.int64).reshape(-1, 4).T
+    stated = Corrections(earlier_run, later_run, earlier, later, np.array(list(rows.values())))
+    text = f"Choices of a match that fit no two defects, and are not used: {len(lost):,}."
+    remedy = "A [[matching.link]] joins a listed defect to one of the next inspection, or of the latest."
+    notes = [
+        Note(f"{text} The first: {one}.", True, remedy, Effect.LATER_DATES, "lost_links") for one in lost
+    ]
+    return stated, tuple(notes[:1])
 
 
 def _runs(table: Table, dates: list[dt.date]) -> tuple[Ints, Ints]:

@@ -41,6 +41,18 @@ def correct(
     return links, Corrected(len(links) - kept, len(automatic) - kept, is_copy)
 
 
+def overrule(links: Links, corrected: Corrected, choices: Corrections) -> tuple[Links, Corrected]:
+    """Makes and breaks single links, and leaves every other as it is."""
+    rows = Links(choices.earlier, choices.later, choices.confidence)
+    there, made = _among(rows.earlier, rows.later, links), rows.confidence == 1
+    added, removed = (
+        corrected.added + int((made & ~there).sum()),
+        corrected.removed + int((~made & there).sum()),
+    )
+    links = links.take(~_among(links.earlier, links.later, rows)) + rows.take(made)
+    return links, Corrected(added, removed, corrected.is_copy)
+
+
 def denials(corrections: Corrections) -> Links:
     """The rows that forbid a link, or leave a defect alone."""
     rows = Links(corrections.earlier, corrections.later, corrections.confidence)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from forecast.errors import InputError
-from forecast.inputs.corrections import NO_CORRECTIONS, Corrections, read_corrections
+from forecast.inputs.corrections import NO_CORRECTIONS, Corrections, read_corrections, stated_links
 from forecast.inputs.inspection import Inspection
 from forecast.matching.align import Alignment, align
 from forecast.matching.chains import build_history, shared_out, trace
@@ -51,6 +51,7 @@ def match_runs(project: Project, inspections: Sequence[Inspection]) -> Matching:
     """`inspections` come oldest first. Raises InputError if one of them is of another line."""
     path = project.matching.corrections
     corrections, notes = read_corrections(path, inspections) if path else (NO_CORRECTIONS, ())
+    choices, choice_notes = stated_links(project.matching.links, inspections)
     surveys = [Survey.of(inspection.listing, project.line.diameter_mm) for inspection in inspections]
     alignments = _align_runs(project, inspections, surveys)
     pairs = {
@@ -61,10 +62,11 @@ def match_runs(project: Project, inspections: Sequence[Inspection]) -> Matching:
             alignment,
             _repairs(project, inspections, (earlier, later), alignments),
             corrections.between(earlier, later),
+            choices.between(earlier, later),
         )
         for (earlier, later), alignment in alignments.items()
     }
-    history, consecutive = _history(inspections, pairs, corrections), _consecutive(pairs)
+    history, consecutive = _history(inspections, pairs, corrections, choices), _consecutive(pairs)
     vanished = vanished_defects(inspections, surveys, pairs)
     return Matching(
         diameter_mm=project.line.diameter_mm,
@@ -81,6 +83,7 @@ def match_runs(project: Project, inspections: Sequence[Inspection]) -> Matching:
         flags=history_flags(history),
         notes=(
             *notes,
+            *choice_notes,
             *(note for _, pair in consecutive for note in pair_notes(pair)),
             *vanished_notes(vanished),
         ),
@@ -140,14 +143,17 @@ def _repairs(
 
 
 def _history(
-    inspections: Sequence[Inspection], pairs: Mapping[Runs, RunPair], corrections: Corrections
+    inspections: Sequence[Inspection],
+    pairs: Mapping[Runs, RunPair],
+    corrections: Corrections,
+    choices: Corrections,
 ) -> History:
     runs, last = [inspection.listing.defects for inspection in inspections], len(inspections) - 1
     inspected, denied = np.zeros((len(runs[last]), len(runs)), dtype=bool), []
     for run in range(last):
         if pair := pairs.get((run, last)):
             inspected[:, run] = pair.later_fate <= Fate.ALONE
-        denied.append(denials(corrections.between(run, run + 1)))
+        denied.append(denials(corrections.between(run, run + 1)) + denials(choices.between(run, run + 1)))
     links = {key: pair.links for key, pair in pairs.items()}
     return build_history(runs, dict(trace(runs, links, denied)), inspected)
 

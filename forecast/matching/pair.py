@@ -10,7 +10,7 @@ from forecast.arrays import Bools, Ints
 from forecast.inputs.corrections import Corrections
 from forecast.matching.align import Alignment, shared_welds
 from forecast.matching.candidates import Repeatability
-from forecast.matching.correct import Corrected, correct
+from forecast.matching.correct import Corrected, correct, overrule
 from forecast.matching.linking import Linker
 from forecast.matching.links import Links
 from forecast.matching.replaced import Stretches, met, unlike_stretches, without_survivors
@@ -61,10 +61,12 @@ def match_pair(
     alignment: Alignment,
     repairs: Repairs,
     corrections: Corrections,
+    choices: Corrections,
 ) -> RunPair:
     carried, odometer = alignment.carry(earlier.defects), alignment.odometer
     earlier_m, later_m = carried.centre_m, later.defects.centre_m
-    earlier_covered, later_covered = later.covers(earlier_m), earlier.covers(odometer.to_earlier(later_m))
+    back_m = odometer.to_earlier(later_m)
+    earlier_covered, later_covered = later.covers(earlier_m), earlier.covers(back_m)
     linker = Linker(carried, later.defects, earlier_covered, later_covered)
     links = linker.links()
     survives = _named(links.earlier[links.confidence > _SURE], len(carried))
@@ -79,6 +81,8 @@ def match_pair(
     links, corrected = same_pipe(links), Corrected()
     if len(corrections.earlier):
         links, corrected = correct(links, corrections, lambda allowed: same_pipe(linker.links(allowed)))
+    if len(choices.earlier):
+        links, corrected = overrule(links, corrected, choices)
     repaired = cut_out | repairs.reinforced.hold(earlier_m)
     earlier_welds_m, later_welds_m = shared_welds(earlier, later, odometer)
     return RunPair(
@@ -90,8 +94,8 @@ def match_pair(
         chance_links=same_pipe(linker.chance_links()),
         corrected=corrected,
         replaced=replaced,
-        earlier_fate=_fates(links.earlier, repaired, earlier_covered),
-        later_fate=_fates(links.later, on_new_pipe, later_covered),
+        earlier_fate=_fates(links.earlier, repaired, earlier_covered & ~later.lost_data(earlier_m)),
+        later_fate=_fates(links.later, on_new_pipe, later_covered & ~earlier.lost_data(back_m)),
         earlier_repaired=repaired,
         later_adrift=odometer.from_landmark_m(later_m) > _ADRIFT_M,
     )

@@ -23,6 +23,7 @@ class Survey:
     welds_m: Floats  # ascending
     lists_welds: bool  # if not, `welds_m` are worked out from the defects' offsets, and most may be absent
     joints: pd.DataFrame  # start_m and length_m (NaN if unknown), indexed by joint number
+    uninspected_m: Floats  # the start and end of each stretch for which the vendor has no good data
 
     @classmethod
     def of(cls, listing: Listing, diameter_mm: float) -> Self:
@@ -39,7 +40,13 @@ class Survey:
             welds_m=welds_m[np.diff(welds_m, prepend=-np.inf) > _SAME_WELD_M],
             lists_welds=listed,
             joints=joints[named],
+            uninspected_m=listing.uninspected[["start_m", "end_m"]].to_numpy(dtype=float),
         )
+
+    def lost_data(self, distance_m: Floats) -> Bools:
+        """What the tool did report there can be matched, but its silence says nothing."""
+        start_m, end_m = np.sort(self.uninspected_m, axis=0).T
+        return np.searchsorted(start_m, distance_m, side="right") > np.searchsorted(end_m, distance_m)
 
     def covers(self, distance_m: Floats) -> Bools:
         """Whether the run looked there. Without welds, it reaches a little past its last defects."""

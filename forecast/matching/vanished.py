@@ -65,9 +65,10 @@ def _shown_there(boxes: Boxes, latest: Listing, survey: Survey, replaced: Stretc
         *(np.where(near, words, "") for words, near in _works_near(boxes, latest.repairs, replaced)),
     ]
     words = [", ".join(filter(None, parts)) or "nothing" for parts in zip(*seen, strict=True)]
+    inspected = survey.covers(boxes.centre_m) & ~survey.lost_data(boxes.centre_m)
     return pd.DataFrame(
         {
-            "latest_shows": pd.array(np.where(survey.covers(boxes.centre_m), words, "not inspected"), "str"),
+            "latest_shows": pd.array(np.where(inspected, words, "not inspected"), "str"),
             "nearby_id": defect["id"].astype("str").fillna(""),
             "nearby_depth_frac": defect["depth_frac"],
         }

@@ -65,7 +65,7 @@ class DefectDetail(BaseModel):
 def defect_detail(result: Result, position: int, row: DefectRow) -> DefectDetail:
     return DefectDetail(
         defect=row,
-        history=list(_history(result, position)),
+        history=list(readings(result, position)),
         forecast=list(_forecast(result, position, row.years_to_limit)),
         calculation=[Step(kind=type(one).__name__, **plain(one)) for one in calculation(result, position)],
     )
@@ -77,7 +77,7 @@ def calculation(result: Result, position: int) -> list[Block]:
     return worked_calculation(project, evidence.defects, evidence.fit.growth, acceptance, position, show)
 
 
-def _history(result: Result, position: int) -> Iterator[Reading]:
+def readings(result: Result, position: int) -> Iterator[Reading]:
     evidence = result.evidence
     history = evidence.matching.history if evidence.matching else None
     for run, inspection in enumerate(evidence.inspections):

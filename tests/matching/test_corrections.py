@@ -102,3 +102,26 @@ def test_a_bridge_does_not_undo_a_correction(corrected):
 def test_a_bad_row_is_named(corrected, text, message):
     with pytest.raises(InputError, match=message):
         corrected(text)
+
+
+def choice(earlier, later, matched=True, dates=("2010-03-04", "2015-03-04")):
+    ends = {"earlier_date": dates[0], "earlier_id": earlier, "later_date": dates[1], "later_id": later}
+    return ends | {"matched": matched}
+
+
+def test_a_choice_in_the_project_changes_one_link_and_no_other():
+    matching = match(*RUNS, matching={"link": [choice("007", "x", False), choice("r", "y")]})
+    assert linked(matching) == {("=q", "y"), ("r", "y")}
+    assert "add 1 and remove 1" in said(matching)
+
+
+def test_a_broken_link_is_not_bridged():
+    runs = [run(year, pit("p", 20)) for year in (2010, 2015, 2020)]
+    assert match(*runs, matching={"link": [choice("p", "p", False)]}).history.source[0].tolist() == [-1, 0, 0]
+
+
+@pytest.mark.parametrize("stale", [choice("nope", "x"), choice("r", "z", dates=("2001-01-01", "2015-03-04"))])
+def test_a_choice_that_fits_no_defects_is_reported(stale):
+    matching = match(*RUNS, matching={"link": [stale]})
+    assert linked(matching) == AUTOMATIC
+    assert [note.name for note in matching.notes if note.warning] == ["lost_links"]

@@ -36,3 +36,10 @@ def test_a_defect_is_listed_once_as_last_seen_and_not_if_it_came_back():
     runs = run(2005, *first), run(2010, pit("a2", 20, depth_frac=0.6)), run(2015, pit("again", 50))
     vanished = match(*runs).vanished
     assert list(zip(vanished["id"], vanished["run"], strict=True)) == [("a2", 1), ("early", 0)]
+
+
+def test_silence_where_a_tool_lost_its_data_says_nothing():
+    gap = pd.DataFrame({"start_m": [15.0], "end_m": [25.0]})
+    later = run(2015, pit("q", 20), pit("unseen", 23), pit("new", 30))
+    history = match(run(2010, pit("p", 20), uninspected=gap), later).history
+    assert history.inspected[:3, 0].tolist() == [True, False, True]
