@@ -10,7 +10,13 @@ import pandas as pd
 import platformdirs
 
 from forecast.analysis.carried import carry_forward
-from forecast.analysis.field.findings import Findings, apply_findings, gather_field_work, with_sleeves
+from forecast.analysis.field.findings import (
+    Findings,
+    apply_findings,
+    gather_field_work,
+    with_other_loss,
+    with_sleeves,
+)
 from forecast.assessment.profile_rates import with_profile_rates
 from forecast.errors import InputError
 from forecast.files.digest import file_sha256
@@ -84,7 +90,7 @@ def evidence_from(
     return Evidence(
         project=project,
         input_hashes={},
-        inspections=inspections,
+        inspections=with_other_loss(inspections, work),
         defects=defects,
         matching=matching,
         soil=soil,

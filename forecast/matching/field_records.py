@@ -1,5 +1,6 @@
 """Finds the defect that each field record speaks of, and follows it to the latest run. Nothing is guessed."""
 
+import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -31,7 +32,8 @@ class LocatedRecords:
 
     `run` and `defect`: the run that the record refers to, and a position in it. `latest`: that defect's
     position in the latest run. Both positions are NONE where there is none. `parts`: how many defects of
-    its run the latest one has swallowed. `found_mm`: the depth. `problem`: why the record is not used.
+    its run the latest one has swallowed. `other`: a position in the latest run's `mill_anomalies`, for a
+    record of metal loss that is not corrosion. `found_mm`: the depth. `problem`: why it is not used.
     """
 
     table: pd.DataFrame
@@ -45,6 +47,9 @@ class LocatedRecords:
     def measurements(self) -> FieldMeasurements:
         """The depths that say how well a tool sizes, which a dig that found nothing does not."""
         used = self.table[(self.table["defect"] != NONE) & (self.table["found_mm"] > 0)]
+        used = (
+            used.sort_values("found_mm").drop_duplicates(["run", "defect", "date"], keep="last").sort_index()
+        )
         day = used["date"].to_numpy().astype("datetime64[D]").astype(np.int64) + _EPOCH_DAY
         run, defect, depth_mm = (used[name].to_numpy() for name in ("run", "defect", "found_mm"))
         return FieldMeasurements(run, defect, day, depth_mm, np.full(len(used), self.std_mm))
@@ -62,12 +67,13 @@ def locate_records(
     run = dates.get_indexer(records["run_date"])
     table = records.assign(
         run=np.where(run < 0, len(inspections) - 1, run), defect=NONE, latest=NONE, parts=1, problem=""
-    ).assign(listed_wall_mm=np.nan)
+    ).assign(listed_wall_mm=np.nan, other=NONE)
     for number, some in table.groupby("run"):
         listed = inspections[number].listing.defects
-        defect, problem = _find(some, inspections[number])
+        defect, problem = _find(some, listed, inspections[number].date)
         table.loc[some.index, "defect"], table.loc[some.index, "problem"] = defect, problem
         table.loc[some.index, "listed_wall_mm"] = np.append(listed["wall_mm"], np.nan)[defect]
+    _find_other_loss(table, inspections)
     table["found_mm"] = depths_mm(table, table["listed_wall_mm"].to_numpy())
     table["latest"] = table["defect"].where(table["run"] == len(inspections) - 1, NONE)
     if matching and len(table):
@@ -75,6 +81,16 @@ def locate_records(
         _follow(table, inspections, matching)
     _refuse_impossible(table)
     return LocatedRecords(table, field_std_mm(project), notes)
+
+
+def _find_other_loss(table: pd.DataFrame, inspections: Sequence[Inspection]) -> None:
+    """The plan may dig a mill anomaly too. Only its id names one, since a place might mean new corrosion."""
+    lost = table[(table["defect"] == NONE) & (table["id"] != "") & (table["run"] == len(inspections) - 1)]
+    if len(lost) and len(listed := inspections[-1].listing.mill_anomalies):
+        other = _find(lost, listed, inspections[-1].date)[0]
+        rows, other = lost.index[other != NONE], other[other != NONE]
+        table.loc[rows, "other"], table.loc[rows, "problem"] = other, ""
+        table.loc[rows, "listed_wall_mm"] = listed["wall_mm"].to_numpy()[other]
 
 
 def _refuse_impossible(table: pd.DataFrame) -> None:
@@ -87,9 +103,9 @@ def _refuse_impossible(table: pd.DataFrame) -> None:
         raise record_error(record, None, problem, "Check both values and their columns' units.")
 
 
-def _find(records: pd.DataFrame, inspection: Inspection) -> tuple[Ints, list[str]]:
+def _find(records: pd.DataFrame, listed: pd.DataFrame, run_date: dt.date) -> tuple[Ints, list[str]]:
     """An id decides, unless the joint beside it says otherwise."""
-    listed, of_run = inspection.listing.defects, f"the run of {inspection.date}"
+    of_run = f"the run of {run_date}"
     joint, joints = pd.factorize(listed["joint"])
     named, on_joint = _positions(listed["id"], records["id"]), _positions(pd.Series(joints), records["joint"])
     defect, problems = np.full(len(records), NONE), []
@@ -201,6 +217,6 @@ def _doubt_reused_ids(table: pd.DataFrame, inspections: Sequence[Inspection], ma
         then = _positions(inspections[run].listing.defects["id"], some["id"])
         matched = np.append(matching.history.source[:, run], NONE)[some["defect"]]
         rivals = some.index[(then != NONE) & (then != matched)]
-        table.loc[rivals, ["defect", "latest"]] = NONE
+        table.loc[rivals, ["defect", "latest", "other"]] = NONE
         date = inspections[run].date
         table.loc[rivals, "problem"] = f"its id may be of the run of {date}, and it has no run_date"

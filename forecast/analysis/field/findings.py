@@ -11,7 +11,7 @@ import pandas as pd
 from forecast.analysis.field.remarks import date_notes, record_notes, surprise_notes, tool_notes, unit_notes
 from forecast.analysis.field.sizes import at_field_size
 from forecast.analysis.field.validation import Adjustment, Validation, adjustment, validate_runs
-from forecast.arrays import Bools
+from forecast.arrays import Bools, Floats
 from forecast.growth.base import Growth
 from forecast.inputs.defects import Defects
 from forecast.inputs.inspection import Inspection
@@ -53,6 +53,11 @@ class Findings:
         """For defects.csv."""
         source = pd.array(["tool", "field"], dtype="str").take(self.measured.astype(np.intp))
         return {"depth_source": source, "tool_depth_frac": self.tool_defects.depth_frac}
+
+    def found_mm(self, run: pd.Series, defect: pd.Series) -> Floats:
+        """The deepest that a dig measured at each of these defects of any run; NaN where none did."""
+        deepest = self.records.table.groupby(["run", "defect"])["found_mm"].max()
+        return deepest.reindex(pd.MultiIndex.from_arrays([run, defect])).to_numpy()
 
     @property
     def table(self) -> pd.DataFrame:
@@ -125,6 +130,23 @@ def with_sleeves(
         listed = listed.assign(repaired=listed["repaired"] | listed.index.isin(rows))
         marked.append(replace(inspection, listing=replace(inspection.listing, defects=listed)))
     return tuple(marked)
+
+
+def with_other_loss(inspections: Sequence[Inspection], work: FieldWork) -> tuple[Inspection, ...]:
+    """The runs, with the latest one's metal loss of other origins as the digs found and left it."""
+    *earlier, latest = inspections
+    records = work.records.table[work.records.table["other"] != NONE]
+    if records.empty:
+        return tuple(inspections)
+    listed = latest.listing.mill_anomalies
+    found = records.groupby("other")[["found_mm", "length_mm"]].max().reindex(listed.index)
+    repaired = records["other"][restores(records["repair"], records["date"], latest.date)]
+    listed = listed.assign(
+        depth_frac=(found["found_mm"] / listed["wall_mm"]).clip(upper=1).fillna(listed["depth_frac"]),
+        length_mm=found["length_mm"].fillna(listed["length_mm"]),
+        repaired=listed["repaired"] | listed.index.isin(repaired),
+    )
+    return (*earlier, replace(latest, listing=replace(latest.listing, mill_anomalies=listed)))
 
 
 def apply_findings(

@@ -36,6 +36,7 @@ def record_notes(records: pd.DataFrame, measured: int) -> Iterator[Note]:
         remedy = "Give each the id of its defect in the latest run, or its run_date."
         yield Note(text, True, remedy, Effect.MISSING_DIG, "field-record-unmatched")
     used = records[records["problem"] == ""]
+    used = used.assign(vanished=(used["defect"] >= 0) & (used["latest"] < 0))
     if len(bare := used[used["found_mm"].isna() & (used["repair"] == "")]):
         text = f"Field records with no depth and no repair keep the tool's depth: {_some(_rows(bare))}."
         yield Note(
@@ -48,9 +49,9 @@ def record_notes(records: pd.DataFrame, measured: int) -> Iterator[Note]:
     if len(thick := used[used["wall_mm"] > THICKEST_WALL_RATIO * used["listed_wall_mm"]]):
         text = f"The measured wall is much thicker than the listed one, which is kept: {_some(_rows(thick))}."
         yield Note(text, True, "Check that the right joint was dug.", Effect.LITTLE, "field-wall")
-    if len(gone := used[(used["latest"] < 0) & (used["found_mm"] > 0) & ~used["settles"]]):
+    if len(gone := used[used["vanished"] & (used["found_mm"] > 0) & ~used["settles"]]):
         text = f"Measured, not repaired, and no longer reported by the latest run: {_some(_rows(gone))}."
-        remedy = "Record its repair, or ask the vendor to look again: it is not assessed."
+        remedy = "Record its repair, or ask the vendor to look again."
         yield Note(text, True, remedy, Effect.MISSING_DIG, "field-defect-vanished")
     if len(partly := used[used["repairs_part"]]):
         text = f"Repaired, but now boxed with others, so the box still counts: {_some(_rows(partly))}."
