@@ -29,6 +29,8 @@ from forecast.notes import Effect, Flag, Note
 from forecast.project.file import Project
 
 if TYPE_CHECKING:
+    from forecast.inputs.soil.exposure import Exposure
+    from forecast.inputs.soil.uninspected import Uninspected
     from forecast.matching.match import Matching
 
 Progress = Callable[[str], None]
@@ -53,6 +55,8 @@ class Evidence:
     flags: tuple[Flag, ...]
     notes: tuple[Note, ...]
     field: Findings | None = None  # None only for a line that has no inspection
+    exposure: "Exposure | None" = None  # the soil at each defect, where the project gives any
+    uninspected: "Uninspected | None" = None  # then `defects` are predicted
 
     @property
     def latest(self) -> Inspection:
@@ -79,11 +83,8 @@ def evidence_from(
     matching = _match(project, inspections, progress)
     work = gather_field_work(project, inspections, matching, defects, records)
     progress(f"Fitting the growth ({model})")
-    soil = (
-        _soil(model, project, latest, work.defects)
-        if project.soil and model in ("soil", "bayesian")
-        else None
-    )
+    exposure = _exposure(project, latest) if project.soil else None
+    soil = _soil(model, project, latest, work.defects, exposure) if exposure else None
     fit = _fit(model, project, with_sleeves(inspections, matching, work), work.defects, matching, soil)
     growth = with_profile_rates(work.defects, fit.growth)
     field, defects, growth = apply_findings(project, inspections, matching, work, growth)
@@ -96,6 +97,7 @@ def evidence_from(
         soil=soil,
         fit=replace(fit, growth=growth),
         field=field,
+        exposure=exposure,
         flags=(*latest.listing.flags, *flags, *(matching.flags if matching else ()), *fit.flags),
         notes=(
             *project.notes,
@@ -105,6 +107,7 @@ def evidence_from(
             *field.notes,
             *(matching.notes if matching else ()),
             *model_notes,
+            *(exposure.notes(~defects.internal) if exposure else ()),
             *fit.notes,
         ),
     )
@@ -174,10 +177,23 @@ def _match(project: Project, inspections: tuple[Inspection, ...], progress: Prog
     return match_runs(project, inspections)
 
 
-def _soil(model: str, project: Project, latest: Inspection, defects: Defects) -> GrowthFit:
+def _exposure(project: Project, latest: Inspection) -> "Exposure":
+    from forecast.inputs.soil.exposure import read_exposure
+
+    defects_m, welds_m = (
+        table["distance_m"].to_numpy(dtype=float) for table in (latest.listing.defects, latest.listing.welds)
+    )
+    return read_exposure(project, defects_m, latest.date, welds_m)
+
+
+def _soil(
+    model: str, project: Project, latest: Inspection, defects: Defects, exposure: "Exposure"
+) -> GrowthFit | None:
+    if model not in ("soil", "bayesian"):
+        return None
     from forecast.growth.soil import soil_growth
 
-    return soil_growth(project, defects, latest.date, as_prior=model == "bayesian")
+    return soil_growth(project, defects, latest.date, as_prior=model == "bayesian", exposure=exposure)
 
 
 def _fit(
