@@ -132,5 +132,7 @@ def _notes(table: Table, header: str, reading: Reading, given: Bools, censored: 
         )
     if not given.all():
         first = table.rows[~given][0]
-        notes.append(Note(f'Rows with no "{header}" are left out: {np.sum(~given):,}, from row {first}.'))
+        text = f'Rows with no "{header}" are left out: {np.sum(~given):,}, from row {first}.'
+        remedy = 'Write a limit, such as "<0.5", where no pit was found. Count no unread block as inspected.'
+        notes.append(Note(text, True, remedy, name="blocks_not_read"))
     return notes
