@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -25,6 +25,7 @@ from forecast.reliability.line import Layout, Survey, first_of_each, survey
 from forecast.reliability.population import Population, Sizes
 from forecast.reliability.stretches import Stretches, sound_pipe
 from forecast.reliability.targets import Target, choose_target, offshore_target
+from forecast.strength.factors import material_factor
 from forecast.strength.part_a import Factors
 from forecast.units import date_after
 
@@ -76,13 +77,19 @@ class Reliability:
         """For the pipe, class and tool of the worst defect; None if there is no such defect."""
         if not len(self.worst):
             return None
-        one = self.defects.take(self.worst[:1])
+        one, stated = self.defects.take(self.worst[:1]), self.project.assessment
         factors = Factors.of(
             one.safety_class,
             one.depth_std,
             absolute=one.absolute_sizing,
             supplementary=one.supplementary_material,
+            edition=stated.edition,
         )
+        if stated.edition == "2015":  # as one factor on SMTS and against MAOP
+            share = (
+                material_factor("2015", supplementary=one.supplementary_material) / stated.incidental_factor
+            )
+            factors = replace(factors, gamma_m=share * factors.gamma_m)
         target = self.project.reliability.calibration_target or float(offshore_target(one.safety_class[0]))
         return calibrate(self.population.own.take(self.worst[:1]), factors, self.population.variables, target)
 

@@ -110,9 +110,9 @@ def _class_notes(project: Project, defects: Defects, target: Target) -> Iterator
     code_class = (
         int(np.min(defects.safety_class)) if len(defects) else CLASSES.index(project.line.safety_class)
     )
-    if target.safety_class == VERY_HIGH:
+    if target.safety_class == VERY_HIGH and project.assessment.edition == "2004":
         text = (
-            'The safety class is "very high", for which RP-F101 has no factors. The target is for '
+            'The safety class is "very high", for which RP-F101 (2004) has no factors. The target is for '
             f"that class; the code check is only for class {CLASSES[code_class]}, and does not cover it."
         )
         yield Note(text, warning=True)

@@ -33,8 +33,11 @@ def least_class(fluid: str, location: str) -> str:
 
 
 def offshore_target(safety_class: int | Ints) -> Floats:
-    """Per pipeline and year, for the ultimate limit state (Table C.3). There is none for "very high"."""
-    return np.array([1e-3, 1e-4, 1e-5])[safety_class]
+    """Per pipeline and year, for the ultimate limit state (Table C.3).
+
+    The table has none for "very high", so the series is continued. That serves only the calibration check.
+    """
+    return np.array([1e-3, 1e-4, 1e-5, 1e-6])[safety_class]
 
 
 def on_land_target(safety_class: int | Ints, pressure_mpa: Values, diameter_mm: Values) -> Floats:
@@ -83,7 +86,7 @@ def choose_target(project: Project, defects: Defects) -> Target:
         pressure_mpa = np.append(np.maximum(defects.maop_mpa, defects.pressure_mpa), line.pressure_mpa)
         targets = on_land_target(classes, pressure_mpa, np.append(defects.diameter_mm, line.diameter_mm))
         source = "ISO 16708:2006, Eq. C.1 to C.5"
-    elif line_class == VERY_HIGH:
+    elif (classes == VERY_HIGH).any():
         problem, remedy = (
             'ISO 16708 has no offshore target for "very high"',
             "Add your own, like target = 1e-6.",
