@@ -14,11 +14,11 @@ from starlette.exceptions import HTTPException
 
 from forecast.errors import ForecastError, InputError
 from forecast.service.access import Access
-from forecast.service.api import joints, projects, runs, studies
+from forecast.service.api import joints, projects, runs, scenarios, studies
 from forecast.service.api.common import Problem
 from forecast.service.guard import Guard
 from forecast.service.media import TypedFiles
-from forecast.service.pages import frame, joint_page, project_pages, run_pages, study_pages
+from forecast.service.pages import frame, joint_page, project_pages, run_pages, scenario_pages, study_pages
 from forecast.service.problems import status_of
 from forecast.service.workspace import Workspace
 
@@ -62,13 +62,14 @@ def create_app(folder: Path, access: Access | None = None, workers: int = 2) -> 
     app.state.turns = asyncio.Semaphore(_HEAVY_AT_ONCE)
     # The guard checks the token. This only tells readers of the description that there is one.
     described = [Depends(HTTPBearer(auto_error=False))] if access.token else []
-    for router in (projects.router, runs.router, joints.router, studies.router):
+    for router in (projects.router, runs.router, joints.router, scenarios.router, studies.router):
         app.include_router(router, dependencies=described)
     for router in (
         frame.router,
         project_pages.router,
         run_pages.router,
         joint_page.router,
+        scenario_pages.router,
         study_pages.router,
     ):
         app.include_router(router, include_in_schema=False)

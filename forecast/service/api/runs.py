@@ -7,13 +7,12 @@ from fastapi import APIRouter, Query
 from fastapi.responses import FileResponse
 from pydantic import BaseModel, ConfigDict, Field
 
-from forecast.service import chart, editing, tables
+from forecast.service import chart, tables
 from forecast.service.api.common import HEAVY, REFUSALS, Folder, Run, Space
 from forecast.service.defect import DefectDetail, defect_detail
 from forecast.service.media import media_type
 from forecast.service.overview import RunDetail, answer_of
 from forecast.service.store import Job
-from forecast.service.what_if import Comparison, Scenario, compare
 
 router = APIRouter(prefix="/api", tags=["Jobs and runs"], responses=REFUSALS)
 
@@ -22,10 +21,6 @@ class RunOptions(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     as_of: dt.date | None = Field(None, description="Marks what is overdue on that day. It moves no date.")
-
-
-class NamedScenario(Scenario):
-    name: str = Field(pattern=r"\S")
 
 
 @router.post("/projects/{project}/jobs", status_code=202, dependencies=HEAVY)
@@ -103,17 +98,3 @@ def get_chart(
     result = space.result(run)
     lead = result.lead if defect is None else tables.defect_row(run, defect)[0]
     return chart.acceptance_chart(result, lead, years)
-
-
-@router.post("/runs/{run}/what-if", dependencies=HEAVY)
-def try_scenario(run: Run, scenario: Scenario, space: Space) -> Comparison:
-    """The date and the dig count beside the base. Nothing is resampled, and nothing is saved."""
-    return compare(space.result(run), scenario)
-
-
-@router.post("/runs/{run}/scenarios", status_code=201, dependencies=HEAVY)
-def save_scenario(run: Run, scenario: NamedScenario, space: Space) -> Comparison:
-    """Tries the what-if on this run, then adds it to the project, whose later reports include it."""
-    comparison = compare(space.result(run), scenario)
-    space.projects.get(run.job.project).edit(lambda text: editing.with_scenario(text, scenario.written))
-    return comparison
