@@ -1,6 +1,6 @@
 """What a step assumed, mended or left out, for the whole line and for single rows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -64,6 +64,15 @@ def some_named(names: Sequence[str] | NDArray[np.object_], noun: str, most: int 
     if len(names) == 1:
         return f"{noun} {names[0]}"
     return f"{len(names):,} {noun}s ({', '.join(map(str, names[:most]))}{', …' * (len(names) > most)})"
+
+
+def listed(items: Iterable[str]) -> str:
+    """
+    >>> listed(["a"]), listed("abc")
+    ('a', 'a, b and c')
+    """
+    *first, last = items
+    return f"{', '.join(first)} and {last}" if first else last
 
 
 def gravest_first(notes: Sequence[Note]) -> list[Note]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from forecast.analysis.evidence import Evidence, Progress, silent
+from forecast.analysis.other_loss import Others, assess_others
 from forecast.arrays import Bools
 from forecast.assessment.acceptance import Acceptance, check_acceptance
 from forecast.growth.base import Growth
@@ -21,6 +22,7 @@ class Assessment:
     acceptance: Acceptance
     reliability: "Reliability | None"
     schedule: Schedule
+    others: Others
 
 
 def assess(evidence: Evidence, as_of: dt.date | None = None, progress: Progress = silent) -> Assessment:
@@ -33,8 +35,11 @@ def assess(evidence: Evidence, as_of: dt.date | None = None, progress: Progress 
         reliability = reliability_of(project, defects, growth, acceptance, acceptance.years_to_limit == 0)
     progress("Planning the digs")
     target_years = reliability.target_years if reliability else None
-    schedule = plan_schedule(project, evidence.latest, defects, growth, acceptance, target_years, as_of)
-    return Assessment(acceptance, reliability, schedule)
+    others = assess_others(evidence)
+    schedule = plan_schedule(
+        project, evidence.latest, defects, growth, acceptance, target_years, as_of, others.to_dig
+    )
+    return Assessment(acceptance, reliability, schedule, others)
 
 
 def reliability_of(

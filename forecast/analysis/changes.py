@@ -9,6 +9,8 @@ import pandas as pd
 
 from forecast.inputs.previous import Previous
 
+_OF_THE_PLAN = ("inspect_by", "immediate_digs", "scheduled_digs", "why")
+
 
 @dataclass(frozen=True)
 class Changes:
@@ -22,15 +24,22 @@ class Changes:
     newly_repaired: int | None = None
     crossing_earlier: int | None = None
     crossing_later: int | None = None
+    plan_days_moved: int | None = None  # None if the earlier results have no plan
 
 
 def compare(previous: Previous, summary: Mapping[str, Any], defects: pd.DataFrame) -> Changes:
     """`summary` is in JSON's own types, like the previous one."""
     before, after = _headline(previous.summary), _headline(summary)
-    moved = dt.date.fromisoformat(after["reassess_by"]) - dt.date.fromisoformat(before["reassess_by"])
     same_run = before["run_date"] == after["run_date"]
     by_defect = _by_defect(previous.defects, defects) if same_run else {}
-    return Changes(before, after, moved.days, tuple(_causes(previous.summary, summary)), **by_defect)
+    causes = tuple(_causes(previous.summary, summary))
+    plan_moved = _days_moved(before, after, "inspect_by") if before["inspect_by"] else None
+    moved = _days_moved(before, after, "reassess_by")
+    return Changes(before, after, moved, causes, **by_defect, plan_days_moved=plan_moved)
+
+
+def _days_moved(before: Mapping[str, Any], after: Mapping[str, Any], name: str) -> int:
+    return (dt.date.fromisoformat(after[name]) - dt.date.fromisoformat(before[name])).days
 
 
 def _headline(summary: Mapping[str, Any]) -> dict[str, Any]:
@@ -38,6 +47,7 @@ def _headline(summary: Mapping[str, Any]) -> dict[str, Any]:
     return {name: summary[name] for name in names} | {
         "required_digs": summary["schedule"]["required_digs"],
         "governed_by": summary["governed_by"]["sentence"],
+        **{name: summary.get("plan", {}).get(name) for name in _OF_THE_PLAN},
     }
 
 

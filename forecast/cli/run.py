@@ -61,28 +61,26 @@ def run_line(project: Path, out: Path, as_of: dt.date | None = None, previous: P
 
 
 def _say_answer(result: "Result") -> None:
-    from forecast.output.chapters import answer
     from forecast.output.chapters.changes import moved_sentence
-    from forecast.output.wording import Show, counted, years
-    from forecast.planning.trade_off import milestones
+    from forecast.output.headline import SIMULATED, Headline
+    from forecast.output.wording import Show, counted
 
-    schedule, show = result.schedule, Show(result.project.units)
+    words = Headline(result, Show(result.project.units))
     defects = counted(len(result.evidence.defects), "defect")
-    found = f"{defects} at {schedule.run_date}, {schedule.unacceptable_now:,} unacceptable"
-    say(f"{result.project.name}: {found}", "bold")
-    if result.project.line.simulated:
-        say(answer.SIMULATED, "yellow")
-    for sentence in filter(None, (answer.urgent_sentence(schedule, show), answer.overdue_sentence(schedule))):
-        say(sentence, "red")
-    say(answer.date_sentence(schedule, show), "bold")
-    if len(steps := milestones(schedule.trade_off).head(answer.MOST_STEPS)) > 1:
-        bought = (f"{step.digs:,} for {years(step.interval_years)} yr" for step in steps.itertuples())
-        say(f"Digs and the interval they buy: {'; '.join(bought)}.")
-    if result.changes:
-        say(moved_sentence(result.changes))
-    for note in result.notes:
-        if note.warning:
-            say(f"Warning: {note}", "yellow")
+    say(f"{result.project.name}: {defects} at {result.schedule.run_date}", "bold")
+    lines = [
+        (SIMULATED * result.project.line.simulated, "yellow"),
+        (words.overdue, "red"),
+        (words.pressure, "red" if result.plan.reduction else ""),
+        (f"{words.digs} {words.difference}".strip(), "red" if result.plan.immediate_digs else ""),
+        (words.inspection, "bold"),
+        (words.alternatives, ""),
+        (moved_sentence(result.changes) if result.changes else "", ""),
+        *((f"Warning: {note}", "yellow") for note in (*words.warnings, *words.more_warnings)),
+    ]
+    for sentence, style in lines:
+        if sentence:
+            say(sentence, style)
 
 
 def _run_fleet(
@@ -99,10 +97,11 @@ def _run_fleet(
         fleet = run_fleet(
             projects, out, as_of=as_of, previous=previous, workers=workers, scheduler=scheduler, progress=step
         )
-    for line in fleet.lines.dropna(subset="reassess_by").itertuples():
+    for line in fleet.lines.dropna(subset="rank").itertuples():
         kept = " (unchanged)" if line.folder in fleet.unchanged else ""
-        counts = f"{line.unacceptable_now:,} unacceptable now, required digs {line.required_digs:,}"
-        say(f"{line.rank}. {line.line}: reassess by {line.reassess_by.date()}; {counts}{kept}")
+        digs = f"digs: {line.immediate_digs:,} immediate, {line.scheduled_digs:,} scheduled"
+        status = f"; {line.status}" if line.status else ""
+        say(f"{line.rank}. {line.line}: inspect by {line.inspect_by.date()}; {digs}{status}{kept}")
     say(f"Report: {out / 'report.html'}")
     if fleet.failures:
         problems = "".join(f"\n  {problem}" for problem in fleet.failures.values())

@@ -1,19 +1,21 @@
 """The fleet's schedule as tables, a report, a workbook and a calendar."""
 
 import datetime as dt
+import uuid
 from collections.abc import Iterator
 from pathlib import Path
 
+import pandas as pd
 from icalendar import Calendar
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from forecast.fleet.ranking import Fleet
-from forecast.output.document import Block, Callout, Chapter, Document, Paragraph, Picture, Table, Tile, Tiles
+from forecast.output.document import Block, Callout, Chapter, Document, Picture, Table, Tile, Tiles
 from forecast.output.files import write_csv
 from forecast.output.html import render_html
 from forecast.output.pdf import write_pdf
-from forecast.output.plotting import BLUE, GREY, RED, picture
+from forecast.output.plotting import BLUE, RED, picture
 from forecast.output.wording import Show, counted
 from forecast.output.workbook import write_workbook
 from forecast.units import US_UNITS, DisplayUnits
@@ -37,41 +39,48 @@ def write_fleet(fleet: Fleet, folder: Path, out: Path) -> None:
         facts, sheets, Show(US_UNITS if fleet.us_units else DisplayUnits()), dated, folder / "schedule.xlsx"
     )
     calendar = Calendar({"prodid": "-//corrosion-forecast//fleet//EN", "version": "2.0"})
+    taken = set()
     for name in fleet.lines.dropna(subset="rank")["folder"]:
-        calendar.subcomponents += Calendar.from_ical((out / name / "schedule.ics").read_bytes()).walk(
-            "VEVENT"
-        )
+        for event in Calendar.from_ical((out / name / "schedule.ics").read_bytes()).walk("VEVENT"):
+            # Two projects on one listing, under one name, differ only in their folders.
+            if event["uid"] in taken:
+                event["uid"] = str(uuid.uuid5(uuid.NAMESPACE_OID, f"{event['uid']}\n{name}"))
+            taken.add(event["uid"])
+            calendar.add_component(event)
     (folder / "schedule.ics").write_bytes(calendar.to_ical())
 
 
 def _tiles(fleet: Fleet) -> Iterator[Tile]:
     ranked = fleet.lines.dropna(subset="rank")
     if len(ranked):
-        first = ranked.loc[ranked["reassess_by"].idxmin()]
-        yield Tile("First inspection due", str(first["reassess_by"].date()), first["line"])
-    urgent, digs = int((ranked["unacceptable_now"] > 0).sum()), int(ranked["required_digs"].sum())
-    yield Tile(
-        "Lines with unacceptable defects",
-        f"{urgent:,}",
-        f"of {len(ranked):,}",
-        "danger" if urgent else "plain",
-    )
-    yield Tile("Required digs", f"{digs:,}", "on all lines", "danger" if digs else "plain")
+        first = ranked.loc[ranked["inspect_by"].idxmin()]
+        yield Tile("First inspection due", str(first["inspect_by"].date()), first["line"])
+    urgent, digs = int((ranked["immediate_digs"] > 0).sum()), int(ranked["immediate_digs"].sum())
+    on = f"on {urgent:,} of {counted(len(ranked), 'line')}"
+    yield Tile("Immediate digs", f"{digs:,}", on, "danger" if digs else "plain")
+    yield Tile("Scheduled digs", f"{int(ranked['scheduled_digs'].sum()):,}", "before each line's inspection")
     if fleet.failures:
         yield Tile("Lines with no result", f"{len(fleet.failures):,}", "not in any total", "danger")
 
 
 def _chapters(fleet: Fleet) -> Iterator[Chapter]:
     ranked = fleet.lines.dropna(subset="rank")
-    header = ["Rank", "Line", "Reassess by", "Unacceptable now", "Required digs", "Warnings", "Status", "Why"]
+    header = [
+        "Rank",
+        "Line",
+        "Inspect by",
+        "Immediate digs",
+        "Scheduled digs",
+        "Warnings",
+        "Status",
+        "Why then",
+    ]
     rows = [
-        [str(line.rank), line.line, str(line.reassess_by.date()), f"{line.unacceptable_now:,}",
-         f"{line.required_digs:,}", str(line.warnings), line.status, line.governed_by]
+        [str(line.rank), line.line, str(line.inspect_by.date()), f"{line.immediate_digs:,}",
+         f"{line.scheduled_digs:,}", str(line.warnings), line.status, line.why]
         for line in ranked.itertuples()
     ]  # fmt: skip
-    caption = (
-        "Each date assumes the repair of what is unacceptable now. Each line's own report has its warnings."
-    )
+    caption = "Each date assumes that the line's digs are done in time. Its own report has its warnings."
     problems: list[Block] = [
         Callout(f"No result. {problem}", "danger") for problem in fleet.failures.values()
     ]
@@ -84,36 +93,25 @@ def _chapters(fleet: Fleet) -> Iterator[Chapter]:
     if rest := problems[MOST_FAILURES:] + ([Table(header, rows[FIRST_LINES:])] if rows[FIRST_LINES:] else []):
         yield Chapter("The other lines", rest)
     if len(ranked):
-        counts = [
-            [str(year), *(f"{n:,}" for n in rest)] for year, *rest in fleet.by_year.itertuples(index=False)
-        ]
-        meaning = Paragraph(
-            "An optional dig is needed by its due date unless its line has been inspected again by then."
-        )
-        table = Table(["Year", "Inspections", "Required digs", "Optional digs"], counts)
-        yield Chapter("Digs and inspections by year", [meaning, _by_year_picture(fleet), table])
+        counts = _planned_by_year(fleet)
+        table = Table(["Year", "Inspections", "Digs"], [list(map(str, row)) for row in counts.to_numpy()])
+        yield Chapter("Digs and inspections by year", [_by_year_picture(counts), table])
 
 
-def _by_year_picture(fleet: Fleet) -> Picture:
-    counts = fleet.by_year
+def _planned_by_year(fleet: Fleet) -> pd.DataFrame:
+    return fleet.by_year[["year", "planned_inspections", "planned_digs"]].query(
+        "planned_inspections + planned_digs > 0"
+    )
 
+
+def _by_year_picture(counts: pd.DataFrame) -> Picture:
     def draw(figure: Figure) -> None:
         digs, inspections = figure.subplots(2, sharex=True, height_ratios=(2, 1))
-        digs.bar(counts["year"], counts["required_digs"], color=RED, label="Required")
-        digs.bar(
-            counts["year"],
-            counts["optional_digs"],
-            bottom=counts["required_digs"],
-            color=GREY,
-            label="Optional",
-        )
-        digs.set(
-            ylabel="Digs", ylim=(0, 1.1 * max((counts["required_digs"] + counts["optional_digs"]).max(), 1))
-        )
-        digs.legend()
-        inspections.bar(counts["year"], counts["inspections"], color=BLUE)
+        digs.bar(counts["year"], counts["planned_digs"], color=RED)
+        digs.set(ylabel="Digs", ylim=(0, 1.1 * max(counts["planned_digs"].max(), 1)))
+        inspections.bar(counts["year"], counts["planned_inspections"], color=BLUE)
         inspections.set(ylabel="Inspections", xlabel="Year")
         for axis in (digs.yaxis, inspections.yaxis, inspections.xaxis):
             axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
 
-    return picture(draw, "Work falling due in each year.", height_in=3.8)
+    return picture(draw, "The work of the lines' plans in each year.", height_in=3.8)

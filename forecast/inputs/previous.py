@@ -26,6 +26,7 @@ _NEEDED = (
 class Previous:
     summary: dict[str, Any]
     defects: pd.DataFrame  # id, repaired and years_to_limit
+    folder: Path
 
 
 def read_previous(path: Path) -> Previous:
@@ -43,7 +44,7 @@ def read_previous(path: Path) -> Previous:
         )
     except (OSError, ValueError):
         raise InputError("cannot be read as earlier results", _REMEDY, file=folder / "defects.csv") from None
-    return Previous(summary, defects.assign(id=unguard(defects["id"])).drop_duplicates("id"))
+    return Previous(summary, defects.assign(id=unguard(defects["id"])).drop_duplicates("id"), folder)
 
 
 def unguard(text: pd.Series) -> pd.Series:

@@ -72,15 +72,25 @@ class Table:
 class Picture:
     png: bytes
     caption: str
+    description: str = ""  # for those who cannot see it, where there is no caption
 
 
-Block: TypeAlias = Heading | Paragraph | Callout | Bullets | Tiles | Facts | Table | Picture
+@dataclass(frozen=True)
+class Signatures:
+    """Blanks for those who answer for the document, under what they sign for."""
+
+    basis: str
+    roles: Sequence[str] = ("Prepared", "Reviewed", "Approved")
+
+
+Block: TypeAlias = Heading | Paragraph | Callout | Bullets | Tiles | Facts | Table | Picture | Signatures
 
 
 @dataclass(frozen=True)
 class Chapter:
     title: str
     blocks: Sequence[Block]
+    appendix: bool = False
 
 
 @dataclass(frozen=True)

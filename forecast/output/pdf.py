@@ -33,7 +33,7 @@ _TONES = {
 def write_pdf(document: doc.Document, path: Path) -> None:
     register_fonts()
     rl_config.useA85 = 0  # encoding pictures as ASCII is slow, and no reader needs it
-    first, *rest = document.chapters
+    first = document.chapters[0]
     front = [
         paragraph(document.title, 17, bold=True),
         paragraph(document.subtitle, colour=SOFT, spaceAfter=6),
@@ -43,9 +43,11 @@ def write_pdf(document: doc.Document, path: Path) -> None:
         platypus.KeepInFrame(_WIDTH, A4[1] - 2 * _MARGIN - 12, front, mode="shrink"),
         platypus.PageBreak(),
     ]
-    for chapter in rest:
+    for before, chapter in pairwise(document.chapters):
         title = paragraph(chapter.title, 13, bold=True, spaceBefore=16, spaceAfter=6)
-        story += [platypus.CondPageBreak(_room_for(chapter.blocks)), title, *_blocks(chapter.blocks)]
+        opens_appendices = chapter.appendix and not before.appendix and before is not first
+        room = platypus.PageBreak() if opens_appendices else platypus.CondPageBreak(_room_for(chapter.blocks))
+        story += [room, title, *_blocks(chapter.blocks)]
     margins = dict.fromkeys(("leftMargin", "rightMargin", "topMargin", "bottomMargin"), _MARGIN)
     # `invariant` leaves out the time of writing, so that the same inputs give the same file.
     pages = platypus.SimpleDocTemplate(
@@ -100,10 +102,21 @@ def _flowables(block: doc.Block) -> list[platypus.Flowable]:
         case doc.Picture(png, caption):
             image = platypus.Image(io.BytesIO(png), _WIDTH, _height(block), mask=None)
             return [_grid([[[image, _caption(caption)]]], [_WIDTH], [], padding=0, splitInRow=0)]
+        case doc.Signatures(basis, roles):
+            return [_caption(basis), _signatures(roles)]
 
 
 def _caption(text: str) -> platypus.Flowable:
-    return paragraph(text, 7.8, colour=SOFT, spaceBefore=2, spaceAfter=7)
+    return paragraph(text, 7.8, colour=SOFT, spaceBefore=2, spaceAfter=7) if text else platypus.Spacer(0, 4)
+
+
+def _signatures(roles: Sequence[str]) -> platypus.Table:
+    cells = [
+        [paragraph(role, 8, bold=True), paragraph("Name, signature and date", 6.5, colour=SOFT)]
+        for role in roles
+    ]
+    style = [("GRID", (0, 0), (-1, -1), 0.5, SOFT)]
+    return _grid([cells], [_WIDTH / len(roles)] * len(roles), style, padding=5, rowHeights=[50], spaceAfter=0)
 
 
 def _grid(
@@ -115,7 +128,7 @@ def _grid(
 ) -> platypus.Table:
     every = ((0, 0), (-1, -1))
     shared = [("VALIGN", *every, "TOP"), ("LEFTPADDING", *every, padding), ("RIGHTPADDING", *every, padding)]
-    options = {"spaceAfter": 4, "splitInRow": 60} | options
+    options = {"spaceAfter": 4, "splitInRow": 60, "hAlign": "LEFT"} | options
     return platypus.Table(cells, colWidths=list(widths), style=shared + style, **options)
 
 

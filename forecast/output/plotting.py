@@ -32,14 +32,16 @@ _STYLE: dict[Any, Any] = {
 }
 
 
-def picture(draw: Callable[[Figure], object], caption: str, height_in: float = 3.4) -> Picture:
+def picture(
+    draw: Callable[[Figure], object], caption: str, height_in: float = 3.4, description: str = ""
+) -> Picture:
     """Let `draw` fill a page-wide figure. It needs no display and no global figure state."""
     with mpl.rc_context(_STYLE):
         figure = Figure(figsize=(8.6, height_in), layout="constrained")
         draw(figure)
         png = io.BytesIO()
         figure.savefig(png, format="png", dpi=130, metadata={"Software": None})
-    return Picture(png.getvalue(), caption)
+    return Picture(png.getvalue(), caption, description)
 
 
 def plain_log_ticks(axis: Any) -> None:

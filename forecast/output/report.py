@@ -1,16 +1,21 @@
 """The periodic report: which chapters it has, and in what order."""
 
 from collections.abc import Iterator
+from string import ascii_uppercase
 
 from forecast.analysis.evidence import FROM_REPEAT_RUNS
 from forecast.analysis.result import Result
 from forecast.output.chapters.answer import answer_chapter
+from forecast.output.chapters.basis import basis_chapter
 from forecast.output.chapters.changes import changes_chapter
 from forecast.output.chapters.crossings import crossings_chapter
+from forecast.output.chapters.digs import digs_chapter
+from forecast.output.chapters.outlook import outlook_chapter
 from forecast.output.chapters.record import data_chapter, methods_chapter
 from forecast.output.chapters.scenarios import scenarios_chapter
 from forecast.output.chapters.schedule import schedule_chapter
 from forecast.output.chapters.strength import strength_chapter, worked_calculation
+from forecast.output.chapters.vendor import vendor_chapter
 from forecast.output.document import Chapter, Document
 from forecast.output.wording import Show
 
@@ -18,20 +23,34 @@ GOVERNING_DEFECTS = 6
 
 
 def line_report(result: Result) -> Document:
-    subtitle = f"Corrosion forecast from the inspection of {result.evidence.latest.date}"
+    subtitle = f"Integrity plan from the inspection of {result.evidence.latest.date}"
     if result.schedule.as_of:
         subtitle += f", as of {result.schedule.as_of}"
-    return Document(result.project.name, subtitle, list(_chapters(result, Show(result.project.units))))
+    show = Show(result.project.units)
+    appendices = [
+        Chapter(f"Appendix {letter}. {chapter.title}", chapter.blocks, appendix=True)
+        for letter, chapter in zip(ascii_uppercase, _appendices(result, show), strict=False)
+    ]
+    return Document(result.project.name, subtitle, [*_chapters(result, show), *appendices])
 
 
 def _chapters(result: Result, show: Show) -> Iterator[Chapter]:
+    """Page one, and what its signer needs to check it."""
     yield answer_chapter(result, show)
     if result.changes:
         yield changes_chapter(result.changes)
-    yield crossings_chapter(result, show)
+    yield digs_chapter(result.schedule, show)
     yield schedule_chapter(result.schedule, show)
+    yield vendor_chapter(result, show)
+    if result.watch:
+        yield outlook_chapter(result.watch, show)
     if result.study:
         yield scenarios_chapter(result.study, show)
+    yield basis_chapter(result, show)
+
+
+def _appendices(result: Result, show: Show) -> Iterator[Chapter]:
+    yield crossings_chapter(result, show)
     yield from _evidence_chapters(result, show)
     yield data_chapter(result)
     yield from _calculation_chapters(result, show)

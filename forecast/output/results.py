@@ -1,8 +1,6 @@
 """Every file that a run writes, all from the same result."""
 
-import json
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +9,10 @@ import numpy as np
 from forecast.analysis.evidence import Progress, silent
 from forecast.analysis.result import Result
 from forecast.output.calendar import write_calendar
-from forecast.output.chapters.answer import SIMULATED, date_sentence, overdue_sentence, urgent_sentence
 from forecast.output.files import staged, write_csv, write_json
+from forecast.output.headline import SIMULATED, Headline
 from forecast.output.html import render_html
+from forecast.output.ownership import listed_files
 from forecast.output.pdf import write_pdf
 from forecast.output.report import line_report
 from forecast.output.wording import Show
@@ -33,16 +32,10 @@ def write_results(result: Result, out: Path | str, progress: Progress = silent) 
         write_pdf(report, folder / "report.pdf")
         progress("Writing the workbook")
         _write_schedule(result, folder)
+        earlier = [out, *([result.previous.folder] if result.previous else [])]
+        write_calendar(result, Show(project.units), folder / "schedule.ics", earlier)
         files = sorted(path.name for path in folder.iterdir())
         write_json(result.summary | {"files": files}, folder / "summary.json")
-
-
-def listed_files(out: Path) -> list[str]:
-    """The files of the results now in `out`, so that none is left to be read beside newer ones."""
-    with suppress(OSError, ValueError, LookupError, TypeError):
-        listed = json.loads((out / "summary.json").read_text(encoding="utf-8"))["files"]
-        return [path.name for path in out.iterdir() if path.name in listed]
-    return []
 
 
 def _write_schedule(result: Result, folder: Path) -> None:
@@ -57,7 +50,6 @@ def _write_schedule(result: Result, folder: Path) -> None:
         sheets |= {"Scenarios": result.study.table, "Inputs by effect": result.study.ranking}
     facts = list(_facts(result, show))
     write_workbook(facts, sheets, show, result.evidence.latest.date, folder / "schedule.xlsx")
-    write_calendar(result.schedule, result.project.name, show, folder / "schedule.ics")
 
 
 def _facts(result: Result, show: Show) -> Iterator[tuple[str, Any]]:
@@ -65,11 +57,12 @@ def _facts(result: Result, show: Show) -> Iterator[tuple[str, Any]]:
     yield "Line", result.project.name
     if result.project.line.simulated:
         yield "Warning", SIMULATED
-    yield "Reassess by", schedule.reassess_by
-    yield "Interval (years)", schedule.interval_years
-    yield "Why", date_sentence(schedule, show)
-    for sentence in filter(None, (urgent_sentence(schedule, show), overdue_sentence(schedule))):
-        yield "Urgent", sentence
+    words = Headline(result, show)
+    yield "Inspect by", result.plan.inspect_by
+    yield "Interval (years)", result.plan.interval_years
+    yield "Why", result.plan.why
+    yield "Pressure", words.pressure
+    yield "Digs", words.digs
     yield "Latest inspection", schedule.run_date
     yield "Defects", len(result.evidence.defects)
     yield "Unacceptable now", schedule.unacceptable_now

@@ -32,6 +32,24 @@ def years(value: float) -> str:
     return number(math.floor(value * 100 + 1e-6) / 100, 2) if math.isfinite(value) else BLANK
 
 
+def duration(value_yr: float) -> str:
+    """
+    >>> duration(7), duration(1), duration(4.756), duration(0.05)
+    ('7 years', '1 year', '4.75 years', '0.05 years')
+    """
+    figure = years(value_yr).rstrip("0").rstrip(".") if value_yr else "0"
+    return f"{figure} year{'s' * (figure != '1')}"
+
+
+def ratio(value: float) -> str:
+    """Rounded down, so that a ratio under a limit never reads as meeting it."""
+    return number(math.floor(value * 100 + 1e-9) / 100, 2) if math.isfinite(value) else BLANK
+
+
+def money(amount: float, currency: str) -> str:
+    return f"{number(amount)} {currency}".strip()
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

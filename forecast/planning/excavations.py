@@ -6,8 +6,10 @@ Depth, pressure and growth play no part, so none of them can regroup the defects
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from forecast.arrays import Floats, Ints
+from forecast.units import Unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +20,24 @@ class Sites:
     start_m: Floats  # of each block
     end_m: Floats
     site: Ints  # of each block
+
+    @property
+    def extents_m(self) -> tuple[Floats, Floats]:
+        """Where each site starts and ends."""
+        opens = np.diff(self.site, prepend=-1) > 0
+        return self.start_m[opens], self.end_m[np.roll(opens, -1)]
+
+
+def site_names(start_m: Floats, wanted: Ints, unit: Unit) -> pd.api.extensions.ExtensionArray:
+    """By the whole metre or foot at which the site's corrosion starts, whichever of it is due.
+
+    >>> list(site_names(np.array([4.2, 4.9, 80.0]), np.array([1, 2]), Unit("m", 1.0)))
+    ['D4m-2', 'D80m']
+    """
+    whole = pd.Series(np.floor(start_m / unit.scale + 1e-6).astype(np.int64))
+    nth = (whole.groupby(whole).cumcount() + 1).iloc[wanted]
+    suffix = ("-" + nth.astype("str")).where(nth > 1, "")
+    return ("D" + whole.iloc[wanted].astype("str") + unit.symbol + suffix).array
 
 
 def find_sites(start_m: Floats, end_m: Floats, interacts_m: Floats, gap_m: float, longest_m: float) -> Sites:

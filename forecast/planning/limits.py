@@ -1,4 +1,4 @@
-"""The limits on the interval, and the time at which each defect falls due."""
+"""The limits on the interval, if only what is unacceptable now is repaired."""
 
 import datetime as dt
 from collections.abc import Sequence
@@ -7,16 +7,14 @@ from typing import Literal
 
 import numpy as np
 
-from forecast.arrays import Bools, Floats, Ints
+from forecast.arrays import Floats
 from forecast.assessment.acceptance import Acceptance
 from forecast.inputs.defects import Defects
 from forecast.inputs.inspection import Inspection
-from forecast.planning.rules import Finding
+from forecast.planning.due import Due
 from forecast.project.file import Project
 from forecast.project.rules import Rule
-from forecast.units import date_after, years_between
-
-UNACCEPTABLE, OVER_TARGET = "unacceptable now", "over the reliability target now"
+from forecast.units import date_after
 
 
 @dataclass(frozen=True)
@@ -32,67 +30,7 @@ class Limit:
     defect_id: str | None = None
     distance_m: float | None = None
     position: int | None = None  # of the defect, in the latest run's arrays
-
-
-@dataclass(frozen=True, eq=False)
-class Due:
-    """Years from the run, one entry per defect. Infinite where it never comes or the defect is repaired."""
-
-    crossing_yr: Floats  # already times the life fraction
-    target_yr: Floats
-    rule_yr: Floats
-    finding: Ints  # which of `findings` sets `rule_yr`
-    findings: tuple[Finding, ...]
-    life_fraction: float
-
-    @classmethod
-    def of(
-        cls,
-        run_date: dt.date,
-        repaired: Bools,
-        years_to_limit: Floats,
-        target_years: Floats | None,
-        findings: Sequence[Finding],
-        life_fraction: float,
-    ) -> "Due":
-        rule_yr, which = np.full(len(repaired), np.inf), np.zeros(len(repaired), dtype=np.int64)
-        for number, finding in enumerate(findings):
-            years = years_between(run_date, finding.deadline)
-            sooner = finding.rows & finding.checked & (years < rule_yr)
-            rule_yr[sooner], which[sooner] = years, number
-        crossing_yr = np.where(repaired, np.inf, life_fraction * years_to_limit)
-        target_yr = np.where(repaired, np.inf, np.inf if target_years is None else target_years)
-        return cls(crossing_yr, target_yr, rule_yr, which, tuple(findings), life_fraction)
-
-    @property
-    def years(self) -> Floats:
-        return np.minimum(np.minimum(self.crossing_yr, self.target_yr), self.rule_yr)
-
-    @property
-    def required(self) -> Bools:
-        """To be repaired, however soon the line is inspected again."""
-        return (self.crossing_yr == 0) | (self.target_yr == 0) | np.isfinite(self.rule_yr)
-
-    def reasons(self, rows: Ints, limits: np.ndarray) -> np.ndarray:
-        """Why each of these defects is due when it is. `limits` names the limit that each one crosses."""
-        crossing_yr, target_yr, rule_yr = self.crossing_yr[rows], self.target_yr[rows], self.rule_yr[rows]
-        by_rule = np.array([*(finding.reason for finding in self.findings), ""], dtype=object)
-        verb = "reaches" if self.life_fraction == 1 else f"{100 * self.life_fraction:g} % of its time to"
-        return np.select(
-            [
-                crossing_yr == 0,
-                rule_yr <= np.minimum(crossing_yr, target_yr),
-                target_yr == 0,
-                target_yr < crossing_yr,
-            ],
-            [
-                f"{UNACCEPTABLE} (" + limits + " limit)",
-                by_rule[self.finding[rows]],
-                OVER_TARGET,
-                "reaches the reliability target",
-            ],
-            f"{verb} the " + limits + " limit",
-        )
+    by_rule: bool = False
 
 
 def defect_limits(
@@ -164,7 +102,7 @@ def fixed_limits(
     limits = [
         Limit(
             "regulation", period.years, period.after(run_date), name, source,
-            f"The interval may be at most {period.text}, by {source}.",
+            f"The interval may be at most {period.text}, by {source}.", by_rule=name != "max_interval",
         )
         for period, name, source in maxima
         if period

@@ -1,183 +1,169 @@
-"""The repair conditions of a rule, tested on every defect."""
+"""The repair conditions of a rule, tested on every defect, and the deadlines that follow."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from forecast.arrays import Bools, Floats
-from forecast.assessment.acceptance import Acceptance
+from forecast.arrays import Bools, Floats, Ints
 from forecast.errors import InputError
-from forecast.inputs.defects import Defects
-from forecast.inputs.inspection import Inspection
-from forecast.notes import Note
-from forecast.project.file import Project
-from forecast.project.rules import Condition, Rule
-from forecast.strength import b31g
-
-# The Pipeline Operators Forum calls metal loss general when its length and width both reach
-# three times the wall, or 30 mm on thin pipe (second-hand).
-_GENERAL_WALLS, _GENERAL_LEAST_MM = 3, 30.0
+from forecast.planning.severity import Severity
+from forecast.planning.surroundings import Gap, Surroundings
+from forecast.project.rules import Condition, ResponseCurve, Rule
+from forecast.units import years_between
 
 
 @dataclass(frozen=True, eq=False)
 class Finding:
-    """One repair condition, and the unrepaired defects that meet it, or may if it is not `checked`."""
+    """One repair condition, and the unrepaired defects that meet it on the day of the inspection."""
 
-    rule: str
+    rule: Rule
     condition: Condition
     deadline: dt.date
+    exposed: Bools  # in the condition's circumstances, whatever their size
     rows: Bools
-    checked: bool
+    doubtful: Bools  # severe enough, in circumstances that the inputs do not tell
+    gaps: tuple[Gap, ...]  # what the inputs would have to tell
 
     @property
-    def immediate(self) -> bool:
-        return not self.condition.within.years
+    def clause(self) -> str:
+        return self.condition.clause or self.rule.name
 
     @property
     def reason(self) -> str:
-        when = "immediate" if self.immediate else f"within {self.condition.within.text}"
-        return f"{self.rule}, {when}: {self.condition.words}"
+        when = "immediate" if self.condition.immediate else f"within {self.condition.within.text}"
+        return f"{self.clause}, {when}: {self.condition.words}"
+
+
+@dataclass(frozen=True, eq=False)
+class Deadline:
+    """The years from the inspection that one clause leaves each defect; infinite where it asks nothing."""
+
+    clause: str
+    reason: str
+    years: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class RuleCheck:
+    severity: Severity
     findings: tuple[Finding, ...]
-    allowed_mpa: Floats  # the local pressure at which a defect leaves its immediate conditions; else infinite
-    notes: tuple[Note, ...]
+    covered: tuple[Bools, ...]  # by each of the severity's rules
+    discovered: dict[str, dt.date]  # by rule
+    years: Floats  # to each defect's earliest deadline
+    cause: Ints  # its place in `clauses` and `reasons`, whose last entries are empty
+    clauses: tuple[str, ...]
+    reasons: tuple[str, ...]
+    shortest_period_yr: Floats  # of the scheduled conditions that cover a defect; 0 if none does
+
+    @property
+    def required(self) -> Bools:
+        return self._meeting(self.findings)
+
+    @property
+    def immediate(self) -> Bools:
+        return self._meeting([one for one in self.findings if one.condition.immediate])
+
+    def _meeting(self, findings: tuple[Finding, ...] | list[Finding]) -> Bools:
+        return np.any([np.zeros(len(self.years), dtype=bool), *(one.rows for one in findings)], axis=0)
 
 
-def check_rules(
-    project: Project, inspection: Inspection, defects: Defects, acceptance: Acceptance, rules: Sequence[Rule]
-) -> RuleCheck:
-    stated, allowed_mpa = project.schedule, np.full(len(defects), np.inf)
-    discovered = stated.discovered or inspection.date
-    if discovered < inspection.date:
-        problem, remedy = f"is before the latest run ({inspection.date})", "Update it or remove it."
-        raise InputError(problem, remedy, file=project.path, key="[schedule] discovered")
-    notes = [_source_note(rule) for rule in rules]
-    if not any(rule.conditions for rule in rules):
-        return RuleCheck((), allowed_mpa, tuple(notes))
-    sizes = _Sizes.of(project, inspection, defects, acceptance)
-    findings = []
-    for rule in rules:
-        for condition in rule.conditions:
-            if stated.class_location in (None, *condition.class_locations) or not condition.class_locations:
-                obstacle = _obstacle(condition, stated.class_location, sizes)
-                rows = sizes.meet(condition) & ~defects.repaired
-                finding = Finding(
-                    rule.name, condition, condition.within.after(discovered), rows, not obstacle
-                )
-                findings.append(finding)
-                if obstacle:
-                    notes.append(_unchecked_note(finding, obstacle))
-                elif finding.immediate:
-                    allowed_mpa = np.minimum(allowed_mpa, np.where(rows, sizes.relief_mpa(condition), np.inf))
-    notes.append(_basis_note(project, discovered))
-    return RuleCheck(tuple(findings), allowed_mpa, tuple(notes))
-
-
-@dataclass(frozen=True, eq=False)
-class _Sizes:
-    """What the conditions ask about, on the day of the run."""
-
-    depth_frac: Floats
-    pressure_mpa: Floats
-    burst_mpa: Floats
-    safe_mpa: Floats
-    general: Bools
-    from_weld_m: Floats  # NaN where the listing does not tell
-
-    @classmethod
-    def of(
-        cls, project: Project, inspection: Inspection, defects: Defects, acceptance: Acceptance
-    ) -> "_Sizes":
-        allowance = project.schedule.rule_allowance_frac
-        burst_mpa = np.minimum(
-            _burst_mpa(defects, defects.depth_frac + allowance, defects.length_mm),
-            _burst_mpa(defects, acceptance.combined_depth_frac + allowance, acceptance.combined_length_mm),
-        )
-        least_mm = np.maximum(_GENERAL_WALLS * defects.wall_mm, _GENERAL_LEAST_MM)
-        return cls(
-            depth_frac=defects.depth_frac + allowance,
-            pressure_mpa=defects.pressure_mpa,
-            burst_mpa=burst_mpa,
-            safe_mpa=burst_mpa * defects.design_factor,
-            general=np.fmin(defects.length_mm, defects.width_mm) >= least_mm,
-            from_weld_m=_from_weld_m(inspection, defects),
-        )
-
-    def meet(self, condition: Condition) -> Bools:
-        met = np.ones(len(self.depth_frac), dtype=bool)
-        if condition.burst_at_most:
-            met &= self.burst_mpa <= condition.burst_at_most * self.pressure_mpa
-        if condition.burst_below:
-            met &= self.burst_mpa < condition.burst_below * self.pressure_mpa
-        if condition.safe_below:
-            met &= self.safe_mpa < condition.safe_below * self.pressure_mpa
-        if condition.deeper_than_frac is not None:
-            met &= np.round(self.depth_frac, 9) > round(condition.deeper_than_frac, 9)
-        if condition.general_corrosion:
-            met &= self.general
-        if condition.near_weld_m is not None:
-            met &= ~(self.from_weld_m > condition.near_weld_m)
-        return met
-
-    def relief_mpa(self, condition: Condition) -> Floats:
-        """The pressure below which the condition is no longer met; infinite if it asks about none."""
-        tests = [
-            (self.burst_mpa, condition.burst_at_most),
-            (self.burst_mpa, condition.burst_below),
-            (self.safe_mpa, condition.safe_below),
-        ]
-        reliefs = [strength_mpa / ratio for strength_mpa, ratio in tests if ratio]
-        return np.max(reliefs, axis=0) if reliefs else np.full(len(self.burst_mpa), np.inf)
-
-
-def _burst_mpa(defects: Defects, depth_frac: Floats, length_mm: Floats) -> Floats:
-    pipe = defects.diameter_mm, defects.wall_mm, defects.fy_mpa
-    return b31g.burst_pressure_mpa(*pipe, depth_frac, length_mm, modified=True)
-
-
-def _from_weld_m(inspection: Inspection, defects: Defects) -> Floats:
-    """The clear distance to the nearest girth weld; zero or less across one."""
-    length_m, table = defects.length_mm / 1e3, inspection.listing.defects
-    offset_m = table["weld_offset_m"].to_numpy()
-    by_joint_m = np.fmin(offset_m, table["joint_length_m"].to_numpy() - offset_m - length_m)
-    if inspection.listing.welds.empty:
-        return by_joint_m
-    welds_m = np.concatenate([[-np.inf], np.sort(inspection.listing.welds["distance_m"]), [np.inf]])
-    ahead = np.searchsorted(welds_m, defects.distance_m)
-    return np.minimum(defects.distance_m - welds_m[ahead - 1], welds_m[ahead] - defects.distance_m - length_m)
-
-
-def _obstacle(condition: Condition, class_location: int | None, sizes: _Sizes) -> str:
-    if condition.unchecked:
-        return "a listing cannot show it"
-    if condition.class_locations and class_location is None:
-        return "[schedule] gives no class_location"
-    if condition.near_weld_m is not None and np.isnan(sizes.from_weld_m).all():
-        return "the listing has no welds"
-    return ""
-
-
-def _unchecked_note(finding: Finding, obstacle: str) -> Note:
-    count = int(finding.rows.sum())
-    text = f"Not checked, because {obstacle}: {finding.reason}. Defects severe enough to meet it: {count:,}."
-    return Note(text, warning=count > 0)
-
-
-def _source_note(rule: Rule) -> Note:
-    text = f"The rule {rule.name} follows {rule.source} ({rule.dated}); check today's text. {rule.remark}"
-    return Note(text.strip())
-
-
-def _basis_note(project: Project, discovered: dt.date) -> Note:
-    allowance = project.schedule.rule_allowance_frac
-    added = f"plus {100 * allowance:g} % of the wall" if allowance else "with no allowance for the tool"
-    day = "discovery" if project.schedule.discovered else "the run"
-    return Note(
-        f"Repair conditions use Modified B31G and the measured depth, {added}. "
-        f"Their deadlines count from the day of {day}, {discovered}."
+def check_rules(severity: Severity) -> RuleCheck:
+    defects, run_date = severity.defects, severity.inspection.date
+    around = Surroundings(severity.project, severity.inspection.listing, defects)
+    covered = tuple(around.covered_by(rule) & ~defects.repaired for rule in severity.rules)
+    discovered = {rule.name: _discovered(severity, rule) for rule in severity.rules}
+    years, period_yr = np.full((2, len(defects)), np.inf)
+    cause, clauses, reasons, findings = np.full(len(defects), -1), [], [], []
+    for rule, rows in zip(severity.rules, covered, strict=True):
+        own = [_find(rule, one, discovered[rule.name], rows, around, severity) for one in rule.conditions]
+        findings += [one for one in own if one.rows.any() or one.exposed.any() or one.gaps or _plain(one)]
+        for deadline in _deadlines(rule, own, rows, around, severity):
+            sooner = deadline.years < years
+            years[sooner], cause[sooner] = deadline.years[sooner], len(reasons)
+            clauses.append(deadline.clause)
+            reasons.append(deadline.reason)
+        if scheduled := [one.deadline for one in own if not one.condition.immediate]:
+            period_yr[rows] = np.minimum(period_yr[rows], years_between(run_date, min(scheduled)))
+    period_yr[np.isinf(period_yr)] = 0.0
+    return RuleCheck(
+        severity,
+        tuple(findings),
+        covered,
+        discovered,
+        years,
+        cause,
+        (*clauses, ""),
+        (*reasons, ""),
+        period_yr,
     )
+
+
+def _plain(finding: Finding) -> bool:
+    """A condition for another class location is left out of the findings."""
+    return not finding.condition.class_locations
+
+
+def _discovered(severity: Severity, rule: Rule) -> dt.date:
+    """No later than the rule allows, unless the project says why that was impracticable."""
+    project, run_date = severity.project, severity.inspection.date
+    stated = project.schedule.discovered or run_date
+    if stated < run_date:
+        problem, remedy = f"is before the latest run ({run_date})", "Update it or remove it."
+        raise InputError(problem, remedy, file=project.path, key="[schedule] discovered")
+    if rule.discovery is None or project.schedule.discovery_extension:
+        return stated
+    return min(stated, rule.discovery.within.after(run_date))
+
+
+def _find(
+    rule: Rule,
+    condition: Condition,
+    discovered: dt.date,
+    covered: Bools,
+    around: Surroundings,
+    severity: Severity,
+) -> Finding:
+    answers = list(around.answers(condition))
+    exposed = np.all([covered, *(one.yes for one in answers)], axis=0)
+    possible = np.all([covered, *(one.yes | one.unknown for one in answers)], axis=0)
+    gaps = tuple(one.gap for one in answers if (one.unknown & possible).any())
+    severe, deadline = severity.meets(condition), condition.within.after(discovered)
+    return Finding(rule, condition, deadline, exposed, exposed & severe, possible & ~exposed & severe, gaps)
+
+
+def _deadlines(
+    rule: Rule, findings: list[Finding], covered: Bools, around: Surroundings, severity: Severity
+) -> Iterator[Deadline]:
+    """What is met today comes first, so that it is the reason given where two deadlines fall together."""
+    allowed_yr = [years_between(severity.inspection.date, one.deadline) for one in findings]
+    for one, years in zip(findings, allowed_yr, strict=True):
+        yield Deadline(one.clause, one.reason, np.where(one.rows, years, np.inf))
+    if curve := rule.response_curve:
+        has_own = np.any([~covered, *(one.rows for one in findings)], axis=0)
+        applies = covered & (np.isin(around.class_location, curve.class_locations) | ~has_own)
+        years = np.maximum(_response_yr(curve, severity), min(allowed_yr, default=0.0))
+        reason = f"{curve.clause}: response time for its failure pressure ratio"
+        yield Deadline(curve.clause, reason, np.where(applies, years, np.inf))
+    for one, years in zip(findings, allowed_yr, strict=True):
+        immediate, later = one.condition.immediate, one.exposed & ~one.rows
+        if (immediate or rule.growing_clause) and later.any():
+            clause = one.clause if immediate else rule.growing_clause
+            kind = "an immediate" if immediate else f"a {one.condition.within.text.rstrip('s')}"
+            # Never sooner than for a defect that meets the condition already.
+            reached_yr = np.maximum(severity.years_until(one.condition, later), years)
+            yield Deadline(
+                clause, f"{clause}: grows into {kind} condition, {one.condition.words}", reached_yr
+            )
+
+
+def _response_yr(curve: ResponseCurve, severity: Severity) -> Floats:
+    """Infinite from the curve's longest time on, which is the interval's limit and no defect's."""
+    defects, years = severity.defects, np.full(len(severity.defects), np.inf)
+    stress_frac = defects.pressure_mpa * defects.diameter_mm / (2 * defects.wall_mm * defects.fy_mpa)
+    for band in sorted(curve.bands, key=lambda band: band.stress_from_frac):
+        in_band = (severity.ratio - curve.from_ratio) / band.ratio_per_year
+        in_band[in_band >= band.longest.years] = np.inf
+        years = np.where(stress_frac >= band.stress_from_frac, in_band, years)
+    return years

@@ -1,7 +1,8 @@
-"""The planner's answer: when to inspect again, what to dig, and what more digs would buy."""
+"""From each defect's due time to the plan, with the limits and the trade-off behind it."""
 
 import dataclasses
 import datetime as dt
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,41 +15,67 @@ from forecast.errors import AnalysisError
 from forecast.growth.base import Growth
 from forecast.inputs.defects import Defects
 from forecast.inputs.inspection import Inspection
-from forecast.notes import Note
+from forecast.notes import Effect, Note
 from forecast.planning.digs import OVERDUE, list_digs, status_on
-from forecast.planning.limits import Due, Limit, defect_limits, earliest, fixed_limits
-from forecast.planning.restriction import Restriction, restrict_pressure
+from forecast.planning.due import Due
+from forecast.planning.limits import Limit, defect_limits, earliest, fixed_limits
+from forecast.planning.plan import Plan, choose_interval, make_plan, mark_plan
+from forecast.planning.restriction import Pressures, Restriction, lowest
+from forecast.planning.rule_notes import rule_notes
 from forecast.planning.rules import Finding, check_rules
-from forecast.planning.trade_off import LOOK_AHEAD, Plan, cheapest_plan, milestones, trade_off
+from forecast.planning.severity import Severity
+from forecast.planning.trade_off import LOOK_AHEAD, Cheapest, cheapest_plan, milestones, trade_off
 from forecast.project.file import Project
 from forecast.project.rules import Rule, chosen_rules
-from forecast.project.sections.schedule import ScheduleSection
+from forecast.project.sections.schedule import Period, ScheduleSection
+from forecast.units import date_after, years_between
 
+LONG_INTERVAL_YR = 10.0
 DEFAULT_LOOK_AHEAD_YR = 10.0
 
 
 @dataclass(frozen=True, eq=False)
-class Schedule:
-    """The interval assumes only the repair of what is unacceptable now. The trade-off credits whole digs."""
+class OtherLoss:
+    """Metal loss outside the latest listing's corrosion that needs a dig, and any lower pressure."""
 
+    defects: pd.DataFrame  # with the columns of `Due.table`
+    reduction: Restriction | None
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """People are shown `plan`. `reassess_by` is the first limit after today's repairs alone."""
+
+    plan: Plan
     run_date: dt.date
     interval_years: float
     reassess_by: dt.date
     governed_by: Limit
     limits: tuple[Limit, ...]
+    ceiling: Limit  # which no dig can move
     unacceptable_now: int
     over_target_now: int  # acceptable by the code check, but due at once for the reliability target
     restriction: Restriction | None
     digs: pd.DataFrame
     dig_numbers: Ints  # one per defect; 0 where no dig uncovers it
+    due: Due
     trade_off: pd.DataFrame
-    cheapest: Plan | None
+    cheapest: Cheapest | None
     rules: tuple[Rule, ...]
     findings: tuple[Finding, ...]
     settings: ScheduleSection
     life_fraction: float
     as_of: dt.date | None
     notes: tuple[Note, ...]
+
+    @property
+    def planned_digs(self) -> pd.DataFrame:
+        return self.digs[self.digs["in_plan"]]
+
+    @property
+    def reach_yr(self) -> float:
+        """How far ahead the digs are listed."""
+        return float(self.trade_off["interval_years"].iloc[-1])
 
     @property
     def restricted_mpa(self) -> float | None:
@@ -64,7 +91,7 @@ class Schedule:
 
     @property
     def inspection_overdue(self) -> bool:
-        return self.as_of is not None and self.as_of > self.reassess_by
+        return self.as_of is not None and self.as_of > self.plan.inspect_by
 
     @property
     def facts(self) -> dict[str, Any]:
@@ -87,16 +114,35 @@ class Schedule:
                 {
                     "condition": one.reason,
                     "deadline": one.deadline,
-                    "checked": one.checked,
-                    "defects": int(one.rows.sum()),
+                    "checked": not one.gaps,
+                    "defects": int((one.rows | one.doubtful).sum()),
+                    "doubtful": int(one.doubtful.sum()),
                 }
                 for one in self.findings
             ],
-            **self.settings.model_dump(exclude={"rules", "rules_file", "max_interval"}),
+            **self.settings.model_dump(exclude={"rules", "rules_file", "max_interval", "interval"}),
+            "rule_allowance_frac": self.due.check.severity.typical_allowance_frac,
+            "interval": self.settings.interval and self.settings.interval.text,
             "max_interval": self.settings.max_interval and self.settings.max_interval.text,
             "life_fraction": self.life_fraction,
-            "look_ahead_yr": float(self.trade_off["interval_years"].iloc[-1]),
+            "look_ahead_yr": self.reach_yr,
         }
+
+
+def find_due(
+    project: Project,
+    inspection: Inspection,
+    defects: Defects,
+    growth: Growth,
+    acceptance: Acceptance,
+    target_years: Floats | None = None,
+) -> Due:
+    if np.isnan(acceptance.years_to_limit).any() or (
+        target_years is not None and np.isnan(target_years).any()
+    ):
+        raise AnalysisError("Some defects have no due time, so no schedule can be given.")
+    severity = Severity(project, inspection, defects, growth, chosen_rules(project))
+    return Due.of(acceptance, check_rules(severity), target_years)
 
 
 def plan_schedule(
@@ -107,59 +153,67 @@ def plan_schedule(
     acceptance: Acceptance,
     target_years: Floats | None = None,
     as_of: dt.date | None = None,
+    others: OtherLoss | None = None,
 ) -> Schedule:
     """`target_years` is when each defect is due for the reliability target. `as_of` changes no date."""
-    if np.isnan(acceptance.years_to_limit).any() or (
-        target_years is not None and np.isnan(target_years).any()
-    ):
-        raise AnalysisError("Some defects have no due time, so no schedule can be given.")
-    stated, rules = project.schedule, chosen_rules(project)
-    life_fraction = min([stated.life_fraction, *(rule.life_fraction for rule in rules)])
-    check = check_rules(project, inspection, defects, acceptance, rules)
-    due = Due.of(
-        inspection.date,
-        defects.repaired,
-        acceptance.years_to_limit,
-        target_years,
-        check.findings,
-        life_fraction,
-    )
-
+    due = find_due(project, inspection, defects, growth, acceptance, target_years)
+    stated, run_date, rules = project.schedule, inspection.date, due.check.severity.rules
     moving = defect_limits(
         project, inspection, defects, acceptance, due, reliability=target_years is not None
     )
-    fixed = fixed_limits(project, inspection.date, rules, life_fraction)
-    limits, ceiling = (*moving, *fixed), earliest(fixed)
-    governing = _explained(earliest(limits), limits)
-    interval_yr = min(limit.years for limit in limits)
-    reach_yr = min(_look_ahead_yr(stated, interval_yr, ceiling), ceiling.years)
+    fixed = fixed_limits(project, run_date, rules, due.life_fraction)
+    limits, first = (*moving, *fixed), earliest(moving)
+    ceiling = earliest(fixed if project.runs else [*fixed, _whole_segments(first)])
+    governing, interval_yr = _explained(earliest(limits), limits), min(limit.years for limit in limits)
+    wanted = choose_interval(stated, run_date, first, ceiling, None)
+    reach_yr = min(_look_ahead_yr(stated, interval_yr, wanted.years, ceiling), ceiling.years)
+    listed_until = min(max(_anniversary(run_date, reach_yr), wanted.inspect_by), ceiling.date or dt.date.max)
 
-    listed = list_digs(stated, inspection, defects, acceptance, due, reach_yr)
-    curve = trade_off(stated, inspection.date, listed.table, reach_yr, ceiling)
-    cheapest = cheapest_plan(curve)
+    # A calendar year may be a day longer than the mean year.
+    listed_yr = max(reach_yr, years_between(run_date, listed_until) - 1e-8)
+    listed = list_digs(due, listed_yr, others.defects if others else None)
+    curve = trade_off(stated, run_date, listed.table, reach_yr, ceiling)
+    cheapest, pressures = cheapest_plan(curve), Pressures(due)
+    reduction = lowest([pressures.reduction(as_of), others and others.reduction])
+    interval = choose_interval(stated, run_date, first, ceiling, cheapest)
     schedule = Schedule(
-        run_date=inspection.date,
+        plan=make_plan(stated, run_date, listed.table, interval, listed_until, reduction),
+        run_date=run_date,
         interval_years=interval_yr,
         reassess_by=governing.date or dt.date.max,
         governed_by=governing,
         limits=limits,
+        ceiling=ceiling,
         unacceptable_now=int((due.crossing_yr == 0).sum()),
         over_target_now=int(((due.target_yr == 0) & (due.crossing_yr > 0)).sum()),
-        restriction=restrict_pressure(
-            project, inspection, defects, growth, acceptance, check.allowed_mpa, as_of
-        ),
-        digs=_with_status(listed.table, cheapest, as_of),
+        restriction=pressures.restriction(as_of),
+        digs=_with_status(mark_plan(listed.table, interval.inspect_by), cheapest, as_of),
         dig_numbers=listed.number,
+        due=due,
         trade_off=curve,
         cheapest=cheapest,
-        rules=rules,
-        findings=check.findings,
+        rules=tuple(rules),
+        findings=due.check.findings,
         settings=stated,
-        life_fraction=life_fraction,
+        life_fraction=due.life_fraction,
         as_of=as_of,
         notes=(),
     )
-    return dataclasses.replace(schedule, notes=(*_notes(project, schedule), *check.notes))
+    return dataclasses.replace(schedule, notes=(*_notes(project, schedule), *rule_notes(due.check)))
+
+
+def _anniversary(start: dt.date, years: float) -> dt.date:
+    if years != round(years):
+        return date_after(start, years)
+    return Period.parse(f"{years:g} yr").after(start)
+
+
+def _whole_segments(first: Limit) -> Limit:
+    """With no inspection, a dig repairs one pit of a segment and not its unseen neighbours."""
+    sentence = (
+        f"The interval may be at most half the shortest remaining life, by NACE SP0502. {first.sentence}"
+    )
+    return dataclasses.replace(first, sentence=sentence, by_rule=True)
 
 
 def _explained(governing: Limit, limits: tuple[Limit, ...]) -> Limit:
@@ -168,43 +222,48 @@ def _explained(governing: Limit, limits: tuple[Limit, ...]) -> Limit:
     return dataclasses.replace(governing, sentence=f"{limits[0].sentence} {governing.sentence}")
 
 
-def _look_ahead_yr(stated: ScheduleSection, interval_yr: float, ceiling: Limit) -> float:
+def _look_ahead_yr(stated: ScheduleSection, first_yr: float, wanted_yr: float, ceiling: Limit) -> float:
+    """At least to the plan's inspection, and by default far enough to show two years more."""
     if stated.look_ahead_yr is not None:
-        return max(stated.look_ahead_yr, interval_yr)
-    return ceiling.years if ceiling.kind == "regulation" else max(DEFAULT_LOOK_AHEAD_YR, 2 * interval_yr)
+        return max(stated.look_ahead_yr, first_yr, wanted_yr)
+    if ceiling.kind == "regulation":
+        return ceiling.years
+    return max(DEFAULT_LOOK_AHEAD_YR, 2 * first_yr, wanted_yr + 2)
 
 
-def _with_status(digs: pd.DataFrame, cheapest: Plan | None, as_of: dt.date | None) -> pd.DataFrame:
+def _with_status(digs: pd.DataFrame, cheapest: Cheapest | None, as_of: dt.date | None) -> pd.DataFrame:
     if cheapest:
         further = cheapest.digs - digs["required"].sum()
         digs = digs.assign(in_cheapest_plan=digs["required"] | ((~digs["required"]).cumsum() <= further))
-    return digs.assign(status=status_on(as_of, digs["due_date"]))
+    return digs.assign(status=status_on(as_of, digs["repair_by"]))
 
 
-def _notes(project: Project, schedule: Schedule) -> list[Note]:
-    notes, digs, as_of = [], schedule.digs, schedule.as_of
-    if schedule.governed_by.kind == "horizon":
+def _notes(project: Project, schedule: Schedule) -> Iterator[Note]:
+    plan, stated, as_of = schedule.plan, schedule.settings, schedule.as_of
+    if plan.interval_years > LONG_INTERVAL_YR:
         text = (
-            "The date is only the end of the forecast, which knows nothing of corrosion that starts later. "
-            "Set your own maximum under [schedule], with max_interval or rules."
+            "The interval is over ten years, and the forecast knows nothing of corrosion that starts later."
         )
-        notes.append(Note(text, warning=True))
+        remedy = "State an interval, a max_interval or rules under [schedule]."
+        yield Note(text, True, remedy, Effect.LATER_DATES, "long_interval")
+    if stated.interval and stated.interval.after(schedule.run_date) > plan.inspect_by:
+        text = f"The stated interval of {stated.interval.text} is longer than is allowed, and was shortened."
+        yield Note(text, True, "Correct [schedule] interval.", Effect.LITTLE, "interval_shortened")
     if over := schedule.over_target_now:
         text = (
-            "The reliability target is exceeded already. The date assumes the repair of the defects behind "
-            f"that ({over:,} otherwise acceptable), and no pressure restriction allows for them."
+            f"The reliability target is exceeded already, by otherwise acceptable defects ({over:,}). "
+            "No pressure reduction allows for them."
         )
-        notes.append(Note(text, warning=True))
-    if long := int((digs["end_m"] - digs["start_m"] > schedule.settings.dig_length_m).sum()):
+        yield Note(text, True, "Do their digs at once.", Effect.LITTLE, "over_target")
+    if long := int((schedule.digs["excavations"] > 1).sum()):
         text = f"{long:,} of the digs exceed dig_length, because corrosion that may interact is never split."
-        notes.append(Note(f"{text} Each is costed as the number of excavations that it needs."))
+        yield Note(f"{text} Each is costed as the number of excavations that it needs.")
     if schedule.cheapest and schedule.cheapest.governed_by == LOOK_AHEAD:
-        notes.append(
-            Note("The cheapest plan is the longest one considered; a longer look_ahead may cost less.")
-        )
+        yield Note("The cheapest plan is the longest one considered; a longer look_ahead may cost less.")
     if as_of and as_of < schedule.run_date:
-        notes.append(Note(f"The as-of date, {as_of}, is before the latest run.", warning=True))
+        yield Note(
+            f"The as-of date, {as_of}, is before the latest inspection.", True, "Check it.", Effect.LITTLE
+        )
     if as_of and (later := sum(repair.date > as_of for repair in project.repairs)):
         text = f"{later:,} of the project's repairs are dated after {as_of}, yet count as completed."
-        notes.append(Note(text, warning=True))
-    return notes
+        yield Note(text, True, "Remove those that are only planned.", Effect.MISSING_DIG, "future_repair")

@@ -14,7 +14,7 @@ LOOK_AHEAD = "look-ahead"
 
 
 @dataclass(frozen=True)
-class Plan:
+class Cheapest:
     """Do these digs, each by its due date, and inspect again by `reassess_by`."""
 
     digs: int
@@ -28,12 +28,12 @@ class Plan:
 def trade_off(
     stated: ScheduleSection, run_date: dt.date, digs: pd.DataFrame, reach_yr: float, ceiling: Limit
 ) -> pd.DataFrame:
-    """One row for the required digs alone, then one for each further dig in the order of its due date.
+    """One row for the required digs alone, then one for each further dig in the order of its `repair_by`.
 
     A dig repairs every defect in it that falls due before `reach_yr`, so the next dig sets the interval.
     """
     required, options = digs[digs["required"]], digs[~digs["required"]]
-    years = np.append(options["due_years"], reach_yr)
+    years = np.append(options["repair_years"], np.inf).clip(max=reach_yr)
     dates = np.minimum(dates_after(run_date, years), np.datetime64(ceiling.date))
     last = LOOK_AHEAD
     if reach_yr >= ceiling.years:
@@ -52,18 +52,13 @@ def trade_off(
         }
     )
     if stated.dig_cost is not None and stated.inspection_cost is not None:
-        charged = np.cumsum([_charged(required, stated).sum(), *_charged(options, stated)])
+        charged = np.cumsum(np.append(required["excavations"].sum(), options["excavations"]))
         table["cost"] = stated.inspection_cost + stated.dig_cost * charged
         table["cost_per_year"] = table["cost"] / years
     return table
 
 
-def _charged(digs: pd.DataFrame, stated: ScheduleSection) -> np.ndarray:
-    """A colony too long for one excavation is charged as the number that it needs."""
-    return np.maximum(np.ceil((digs["end_m"] - digs["start_m"]).to_numpy() / stated.dig_length_m - 1e-9), 1)
-
-
-def cheapest_plan(trade_off: pd.DataFrame) -> Plan | None:
+def cheapest_plan(trade_off: pd.DataFrame) -> Cheapest | None:
     """The least (inspection + digs) / interval, or None without costs.
 
     An interval is safe only if every dig due before it is done, and any other dig just adds cost.
@@ -72,7 +67,7 @@ def cheapest_plan(trade_off: pd.DataFrame) -> Plan | None:
     if "cost" not in trade_off:
         return None
     best = trade_off.loc[trade_off["cost_per_year"].idxmin()]
-    return Plan(
+    return Cheapest(
         digs=int(best["digs"]),
         interval_years=float(best["interval_years"]),
         reassess_by=best["reassess_by"].date(),

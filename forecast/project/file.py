@@ -73,6 +73,11 @@ class Settings(Section):
         return tuple(sorted(runs, key=lambda run: run.date))
 
     @model_validator(mode="after")
+    def _classes_belong_to_the_edition(self) -> Self:
+        self.assessment.check_classes(*(one.safety_class for one in (self.line, *self.segments)))
+        return self
+
+    @model_validator(mode="after")
     def _installed_before_inspected(self) -> Self:
         if self.line.installed and self.runs and self.line.installed >= self.runs[0].date:
             raise InputError(

@@ -34,5 +34,5 @@ def test_no_pressure_is_acceptable_past_the_depth_limit():
     sizes = {"depth_frac": [0.9, 0.95, 0.55], "length_mm": 400.0, "repaired": [False, True, False]}
     restriction = scheduled([10, 50, 90], sizes).restriction
     assert (restriction.pressure_mpa, restriction.without_pressure) == (0, 1)
-    assert restriction.sentence.startswith("No pressure is acceptable for defect d0 by")
+    assert restriction.defect_id == "d0"
     assert 0 < restriction.then_mpa < 15

@@ -86,8 +86,8 @@ def test_as_of_marks_what_is_overdue_and_moves_no_date():
 
     assert on().digs["status"].tolist() == [""] * 4
     assert on(2023, 1, 1).digs["status"].tolist() == ["overdue", *["due within 90 days"] * 2, "not yet due"]
-    assert not on(2023, 1, 1).inspection_overdue
-    assert on(2023, 1, 2).facts["overdue"] == {"digs": 2, "inspection": True}
+    assert on(2023, 1, 2).facts["overdue"] == {"digs": 2, "inspection": False}
+    assert (on(2027, 1, 1).inspection_overdue, on(2027, 1, 2).inspection_overdue) == (False, True)
     assert on(2023, 1, 2).reassess_by == on().reassess_by
 
 

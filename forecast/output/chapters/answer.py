@@ -1,129 +1,143 @@
-"""Page one, for a manager: the date, the reason, the digs and the warnings."""
+"""Page one: the four questions that a planner answers by signing the plan."""
 
 from collections.abc import Iterator
 
-from forecast.analysis.result import Result
-from forecast.output.chapters.schedule import dig_table
-from forecast.output.document import Block, Bullets, Callout, Chapter, Facts, Heading, Table, Tile, Tiles
-from forecast.output.wording import Show, counted, years
-from forecast.planning.schedule import Schedule
-from forecast.planning.trade_off import milestones
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
-FIRST_DIGS = 5
-MOST_STEPS = 7
-SIMULATED = "This line is simulated. Its data describe no real pipeline."
+from forecast.analysis.result import Result
+from forecast.output.chapters.digs import brief_dig_table
+from forecast.output.document import (
+    Block,
+    Bullets,
+    Callout,
+    Chapter,
+    Heading,
+    Paragraph,
+    Picture,
+    Signatures,
+    Table,
+    Tile,
+    Tiles,
+)  # fmt: skip
+from forecast.output.headline import SIMULATED, Headline
+from forecast.output.plotting import BLUE, GREY, RED, picture
+from forecast.output.wording import Show, counted, duration, number
+from forecast.planning.schedule import Schedule
+
+FIRST_DIGS, MOST_YEARS, MOST_POINTS = 3, 8, 1000
 
 
 def answer_chapter(result: Result, show: Show) -> Chapter:
-    return Chapter("The answer", list(_blocks(result, show)))
+    return Chapter("The plan", list(_blocks(result, Headline(result, show))))
 
 
-def _blocks(result: Result, show: Show) -> Iterator[Block]:
-    schedule = result.schedule
+def _blocks(result: Result, words: Headline) -> Iterator[Block]:
+    schedule, plan = result.schedule, result.plan
     if result.project.line.simulated:
         yield Callout(SIMULATED, "warning")
-    yield Tiles(list(_tiles(result)))
-    if urgent := urgent_sentence(schedule, show):
-        yield Callout(urgent, "danger")
-    if overdue := overdue_sentence(schedule):
-        yield Callout(overdue, "danger")
-    yield Callout(date_sentence(schedule, show))
-    growth = result.evidence.fit.description.rstrip(".") + _rates(result, show)
-    yield Facts([("Acceptance", result.assessment.acceptance.method), ("Growth", growth), *_cautions(result)])
-    yield from _longer_intervals(schedule)
+    yield Tiles(list(_tiles(result, words)))
+    if words.overdue:
+        yield Callout(words.overdue, "danger")
+    yield Heading("1. Can the line run at its pressure today?")
+    verdict = "No." if plan.reduction else "Yes."
+    yield Callout(
+        f"{verdict} {words.pressure}", "danger" if plan.reduction or plan.immediate_digs else "good"
+    )
+    yield Heading("2. What must be dug?")
+    yield Paragraph(f"{words.digs} {words.difference}".strip())
+    if plan.scheduled_digs:
+        yield _by_year(schedule)
+    if plan.digs:
+        yield brief_dig_table(schedule.planned_digs, words.show, FIRST_DIGS)
+    yield Heading("3. When is the next inspection?")
+    yield Paragraph(f"{words.inspection} {words.alternatives}".strip())
     if len(schedule.digs):
-        yield Heading(
-            "The first digs" if schedule.required_digs else "The first digs, unless inspected before"
+        yield _interval_picture(schedule)
+    yield Heading("4. What should the signer doubt?")
+    yield from _doubts(words)
+    yield Signatures(_basis(result))
+
+
+def _tiles(result: Result, words: Headline) -> Iterator[Tile]:
+    schedule, plan = result.schedule, result.plan
+    if plan.pressure_mpa is None:
+        yield Tile("Pressure today", words.operating_pressure, "no reduction is needed", "good")
+    else:
+        allowed = words.show.pressure.at_most(plan.pressure_mpa) if plan.pressure_mpa else "None allowed"
+        yield Tile("Pressure today", allowed, f"not {words.operating_pressure}", "danger")
+    among = f"{counted(len(result.evidence.defects), 'defect')} assessed"
+    yield Tile(
+        "Immediate digs", f"{plan.immediate_digs:,}", among, "danger" if plan.immediate_digs else "good"
+    )
+    yield Tile("Scheduled digs", f"{plan.scheduled_digs:,}", "before the next inspection")
+    after = f"an interval of {duration(plan.interval_years)}"
+    yield Tile(
+        "Inspect by", str(plan.inspect_by), after, "danger" if schedule.inspection_overdue else "plain"
+    )
+
+
+def _by_year(schedule: Schedule) -> Table:
+    digs, stated = schedule.planned_digs, schedule.settings
+    year = digs["repair_by"].dt.year
+    if (years := np.unique(year)).size > MOST_YEARS:
+        year = year.clip(upper=years[MOST_YEARS - 1])
+    label = year.astype("str")
+    label = label.mask((year == year.max()) & (years.size > MOST_YEARS), label + " on")
+    by_year = digs.groupby(label.mask(digs["priority"] == "immediate", "Now"), sort=False)["excavations"]
+    rows = [["Digs", *(f"{count:,}" for count in by_year.size())]]
+    if stated.dig_cost is not None:
+        title = f"Cost ({stated.currency})" if stated.currency else "Cost"
+        rows.append([title, *map(number, stated.dig_cost * by_year.sum())])
+    return Table(["Due", *by_year.size().index], rows)
+
+
+def _interval_picture(schedule: Schedule) -> Picture:
+    curve, plan = schedule.trade_off, schedule.plan
+    thinned = curve.iloc[np.unique(np.linspace(0, len(curve) - 1, MOST_POINTS).astype(int))]
+    last_yr = min(schedule.reach_yr, max(2 * plan.interval_years, plan.interval_years + 2))
+
+    def draw(figure: Figure) -> None:
+        axes = figure.subplots()
+        years, digs = (
+            np.append(0, thinned["interval_years"]),
+            np.append(curve["digs"].iloc[0], thinned["digs"]),
         )
-        yield dig_table(schedule.digs, show, FIRST_DIGS)
-    if warnings := [str(note) for note in result.notes if note.warning]:
-        yield Heading("Warnings")
-        yield Bullets(warnings)
+        axes.step(years, digs, where="pre", color=BLUE)
+        for one in (*plan.alternatives, plan):
+            chosen = one is plan
+            axes.plot(
+                one.interval_years, one.digs, "o", color=RED if chosen else GREY, markersize=4 + 3 * chosen
+            )
+            axes.annotate(
+                f"The plan: {one.digs:,}" if chosen else f"{one.digs:,}",
+                (one.interval_years, one.digs),
+                xytext=(0, 6),
+                textcoords="offset points",
+                horizontalalignment="center",
+                fontweight="bold" if chosen else "normal",
+            )
+        highest = max(digs[np.searchsorted(years, last_yr).clip(max=len(digs) - 1)], 1)
+        axes.set(xlabel="Years to the next inspection", ylabel="Digs")
+        axes.set(xlim=(0, 1.07 * last_yr), ylim=(0, 1.35 * highest))
+        axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
+
+    return picture(draw, "", height_in=1.5, description="The digs that each interval takes.")
 
 
-def _tiles(result: Result) -> Iterator[Tile]:
-    schedule, defects = result.schedule, result.evidence.defects
-    pressing = schedule.inspection_overdue or schedule.interval_years < 1
-    after = f"{years(schedule.interval_years)} years after the run"
-    yield Tile("Reassess by", str(schedule.reassess_by), after, "danger" if pressing else "plain")
-    unacceptable, among = schedule.unacceptable_now, f"of {counted(len(defects), 'defect')}"
-    if (alone := int(result.fails_alone(result.by_urgency[:unacceptable]).sum())) < unacceptable:
-        among += f": {alone:,} alone, the rest with their neighbours"
-    if repaired := int(defects.repaired.sum()):
-        among += f"; {repaired:,} already repaired"
-    yield Tile("Unacceptable now", f"{unacceptable:,}", among, "danger" if unacceptable else "good")
-    required = schedule.required_digs
-    options = f"and {len(schedule.digs) - required:,} that would buy time"
-    yield Tile("Required digs", f"{required:,}", options, "danger" if required else "good")
-    if plan := schedule.cheapest:
-        yield Tile("Cheapest safe plan", counted(plan.digs, "dig"), f"then inspect by {plan.reassess_by}")
-
-
-def urgent_sentence(schedule: Schedule, show: Show) -> str:
-    """What to do at once, and at what pressure; empty when nothing is urgent."""
-    parts = []
-    if schedule.unacceptable_now:
-        parts.append(f"Repair now: {counted(schedule.unacceptable_now, 'defect')} unacceptable at the run.")
-    if schedule.over_target_now:
-        parts.append(
-            f"Repair now, for the reliability target: {counted(schedule.over_target_now, 'defect')}."
-        )
-    if restriction := schedule.restriction:
-        if not restriction.without_pressure:
-            parts.append(f"Until repair, run at {show.pressure.at_most(restriction.pressure_mpa)} or less.")
-        parts.append(restriction.sentence)
-        if restriction.then_mpa is not None:
-            parts.append(f"After that repair, the rest allow {show.pressure.at_most(restriction.then_mpa)}.")
-    return " ".join(parts)
-
-
-def overdue_sentence(schedule: Schedule) -> str:
-    late = ["the inspection"] if schedule.inspection_overdue else []
-    late += [counted(len(schedule.overdue_digs), "dig")] if len(schedule.overdue_digs) else []
-    return f"Overdue as of {schedule.as_of}: {' and '.join(late)}." if late else ""
-
-
-def date_sentence(schedule: Schedule, show: Show) -> str:
-    governing = schedule.governed_by
-    repairs = schedule.unacceptable_now + schedule.over_target_now
-    opening = "Once those are repaired, reassess" if repairs else "Reassess"
-    place = "" if governing.distance_m is None else f" It lies at {show.distance(governing.distance_m)}."
-    text = f"{opening} by {schedule.reassess_by}. {governing.sentence}{place}"
-    if (later := schedule.trade_off["reassess_by"].iloc[0].date()) > schedule.reassess_by:
-        text += (
-            f" If the required digs also repair the lesser defects that they uncover, this becomes {later}."
-        )
-    return text
-
-
-def _cautions(result: Result) -> Iterator[tuple[str, str]]:
-    """The flags on the defect that sets the date."""
-    governing = result.schedule.governed_by
-    if governing.position is None:
+def _doubts(words: Headline) -> Iterator[Block]:
+    if not words.warnings:
+        yield Paragraph("No check raised a warning.")
         return
-    if meanings := [flag.meaning.rstrip(".") for flag in result.flags if flag.rows[governing.position]]:
-        yield f"Flags on {governing.defect_id}", ". ".join(one[0].upper() + one[1:] for one in meanings) + "."
+    yield Bullets([str(note) for note in words.warnings])
+    if more := len(words.more_warnings):
+        yield Paragraph(f"“Basis” has {counted(more, 'further warning')}, of less effect on the plan.")
 
 
-def _rates(result: Result, show: Show) -> str:
-    rates = result.evidence.fit.growth.rate().mean[result.by_urgency]
-    if not len(rates):
-        return ""
-    if rates.min() == rates.max():
-        return f", {show.rate(rates[0])}"
-    return f"; mean {show.rate(rates.mean())}, fastest {show.rate(rates.max())}"
-
-
-def _longer_intervals(schedule: Schedule) -> Iterator[Block]:
-    steps = milestones(schedule.trade_off).head(MOST_STEPS)
-    if len(steps) > 1:
-        yield Heading("What more digs would buy")
-        yield Table(
-            ["Digs in all", *(f"{digs:,}" for digs in steps["digs"])],
-            [
-                ["Interval (years)", *map(years, steps["interval_years"])],
-                ["Reassess by", *(str(day.date()) for day in steps["reassess_by"])],
-            ],
-            "Unlike the date above, these assume that a dig also repairs its defects that would fall due "
-            "later. Each dig is done by its own due date.",
-        )
+def _basis(result: Result) -> str:
+    rules = [f"{rule.name} ({rule.source})" for rule in result.schedule.rules]
+    return (
+        f"Method: {result.assessment.acceptance.method}. Rules: {', '.join(rules) or 'none'}. "
+        f"Growth: {result.evidence.fit.description.rstrip('.')}."
+    )

@@ -2,31 +2,44 @@
 
 from forecast.analysis.changes import Changes
 from forecast.output.document import Block, Bullets, Callout, Chapter, Heading, Paragraph, Table
-from forecast.output.wording import counted
+from forecast.output.wording import BLANK, counted
 
 MOST_NAMED = 20
 _ROWS = {
     "run_date": "Latest inspection",
-    "reassess_by": "Reassess by",
+    "inspect_by": "Inspect by",
+    "immediate_digs": "Immediate digs",
+    "scheduled_digs": "Scheduled digs",
     "defects": "Defects",
     "unacceptable_now": "Unacceptable now",
-    "required_digs": "Required digs",
-    "governed_by": "Why",
+    "why": "Why then",
 }
 
 
 def moved_sentence(changes: Changes) -> str:
-    if not changes.days_moved:
-        return "The date is the same as in the previous results."
-    direction = "later" if changes.days_moved > 0 else "earlier"
-    days = counted(abs(changes.days_moved), "day")
-    return f"The date is {days} {direction} than in the previous results ({changes.before['reassess_by']})."
+    before, after, days = changes.before, changes.after, changes.plan_days_moved
+    if days is None:
+        return "The previous results have no plan to compare with."
+    date = "The date is the same as in the previous results"
+    if days:
+        direction = "later" if days > 0 else "earlier"
+        date = f"The date is {counted(abs(days), 'day')} {direction} than the previous {before['inspect_by']}"
+    more = sum(after[name] - before[name] for name in ("immediate_digs", "scheduled_digs"))
+    return (
+        f"{date}, with {counted(abs(more), 'dig')} {'more' if more > 0 else 'fewer'}." if more else f"{date}."
+    )
 
 
 def changes_chapter(changes: Changes) -> Chapter:
-    rows = [[label, str(changes.before[name]), str(changes.after[name])] for name, label in _ROWS.items()]
+    rows = [
+        [
+            label,
+            *(BLANK if side[name] is None else str(side[name]) for side in (changes.before, changes.after)),
+        ]
+        for name, label in _ROWS.items()
+    ]
     blocks: list[Block] = [
-        Callout(moved_sentence(changes), "warning" if changes.days_moved < 0 else "plain"),
+        Callout(moved_sentence(changes), "warning" if (changes.plan_days_moved or 0) < 0 else "plain"),
         Table(["", "Previous", "Now"], rows),
     ]
     if (newly := changes.newly_unacceptable) is not None:

@@ -20,7 +20,7 @@ def data_chapter(result: Result) -> Chapter:
     blocks: list[Block] = []
     if notes := [str(note) for note in result.notes if not note.warning]:
         blocks += [
-            Paragraph("What was assumed, mended or left out, besides the warnings above."),
+            Paragraph("What was assumed, mended or left out, besides the warnings."),
             Bullets(notes),
         ]
     if result.flags:

@@ -64,8 +64,10 @@ class ScheduleSection(Section):
     rules: Annotated[tuple[Annotated[str, Choice], ...], OneOrMany] = ()
     rules_file: File | None = None
     class_location: int | None = Field(None, ge=1, le=4)
+    uprated: bool = False  # pipe built for Class 1 that now runs in Class 2
     discovered: Date | None = None
-    rule_allowance_frac: Share = Field(0.0, alias="rule_allowance", ge=0, lt=1)
+    discovery_extension: str = ""  # why discovery within a rule's time was impracticable
+    rule_allowance_frac: Share | None = Field(None, alias="rule_allowance", ge=0, lt=1)
     dig_gap_m: Distance = Field(3.0, alias="dig_gap", ge=0)
     dig_length_m: Distance = Field(12.0, alias="dig_length", gt=0)
     look_ahead_yr: Years | None = Field(None, alias="look_ahead", gt=0)
