@@ -1,6 +1,6 @@
 """The figures of an extreme-value fit. In each, the chosen family is blue and the other fit orange."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from forecast.arrays import Floats
+from forecast.extremes.bootstrap import Estimate
 from forecast.extremes.extrapolation import answer
 from forecast.extremes.families import Families
 from forecast.extremes.fit import FAMILY_NAMES
@@ -45,7 +46,11 @@ def deepest_pit(whole: Extrapolation, families: Families, label: str) -> Picture
         axes, found, wall = figure.subplots(), whole.line.deepest_found, whole.question.wall
         # A heavy tail would push all that matters into a corner.
         deep = min(whole.deepest_by_probability[0.99].estimate, 1.5 * wall if wall else 5 * found)
-        marks = {"Deepest found": (found, INK), "Wall": (wall, RED), "Asked": (whole.question.exceed, GREY)}
+        marks = {
+            "Deepest found": (found, INK),
+            "Wall": (wall, RED),
+            "Depth of concern": (whole.question.exceed, GREY),
+        }
         last = 1.08 * max(deep, *(depth or 0 for depth, _ in marks.values()))
         depths = np.union1d(np.linspace(0.8 * found, last, 120), [found, found * (1 + 1e-9)])
         _curves(axes, depths, lambda gev, at: 100 * whole.line.chance_of_reaching(gev, at), families)
@@ -88,9 +93,15 @@ def _curves(axes: Axes, x: Floats, quantity: Callable[..., Floats], families: Fa
     axes.plot(x, quantity(fit.chosen, x), color=BLUE, label=f"{FAMILY_NAMES[fit.family]} (chosen)")
     axes.plot(x, quantity(other, x), color=ORANGE, linestyle="--", label=other_name)
     band = [answer(families, partial(quantity, at=at)) for at in x]
-    if not np.isnan(band[0].low):
-        low, high = [point.low for point in band], [point.high for point in band]
-        axes.fill_between(x, low, high, color=BLUE, alpha=0.12, linewidth=0, label="95 % interval")
+    _band(axes, x, band, "95 % interval")
+    if fit.family == "gumbel":
+        _band(axes, x, [point.gumbel for point in band], "If it is a Gumbel", alpha=0.25)
+
+
+def _band(axes: Axes, x: Floats, points: Sequence[Estimate], label: str, alpha: float = 0.1) -> None:
+    if not np.isnan(points[0].low):
+        low, high = [point.low for point in points], [point.high for point in points]
+        axes.fill_between(x, low, high, color=BLUE, alpha=alpha, linewidth=0, label=label)
 
 
 def _return_levels(axes: Axes, points: Floats, positions: Floats, families: Families, label: str) -> None:

@@ -42,9 +42,8 @@ def _tail(maxima: Maxima, families: Families) -> Iterator[Note]:
         symbol = maxima.unit.symbol if maxima.unit else None
         text = f"The GEV's tail is bounded, at {_with_interval(end, symbol)}."
         remedy = "That end is fitted, not physical: take no chance of zero beyond it as proof of safety."
-        yield _warning(
-            "bounded_tail", text, remedy, Effect.LATER_DATES if fit.family == "weibull" else Effect.LITTLE
-        )
+        matters = fit.family == "weibull" or fit.measured < SMALL_SAMPLE
+        yield Note(text, matters, remedy, Effect.LATER_DATES, "bounded_tail")
     if fit.xi >= 1:
         text = f"The GEV's tail is so heavy that its mean is infinite: ξ is {_with_interval(xi)}."
         yield _warning("infinite_mean", text, "Use the quantiles, and check for a mistyped value.")
