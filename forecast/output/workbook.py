@@ -1,9 +1,9 @@
 """Tables as a workbook for people: their units, real numbers and dates, filters and frozen headers."""
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 import xlsxwriter
@@ -15,11 +15,12 @@ from forecast.output.wording import Show, clock, decimals
 MOST_ROWS = 10_000
 _DATE = "yyyy-mm-dd"
 _TEXT_ONLY = {"strings_to_formulas": False, "strings_to_urls": False, "strings_to_numbers": False}
+Sheet: TypeAlias = pd.DataFrame | Callable[[Any], None]  # a table, or what adds its own sheet to the book
 
 
 def write_workbook(
     facts: Sequence[tuple[str, Any]],
-    sheets: Mapping[str, pd.DataFrame],
+    sheets: Mapping[str, Sheet],
     show: Show,
     dated: dt.date,
     path: Path,
@@ -28,14 +29,17 @@ def write_workbook(
     cut = [
         (name, f"This sheet has the first {MOST_ROWS:,} of {len(table):,} rows; the CSV file has them all.")
         for name, table in sheets.items()
-        if len(table) > MOST_ROWS
+        if isinstance(table, pd.DataFrame) and len(table) > MOST_ROWS
     ]
     with xlsxwriter.Workbook(path, _TEXT_ONLY | {"constant_memory": True}) as book:
         # The default is the time of writing, which would make every file differ.
         book.set_properties({"created": dt.datetime.combine(dated, dt.time())})
         _write_facts(book, [*facts, *cut, ("Note", DISCLAIMER)])
         for name, table in sheets.items():
-            _write_table(book, name, table.head(MOST_ROWS), show)
+            if isinstance(table, pd.DataFrame):
+                _write_table(book, name, table.head(MOST_ROWS), show)
+            else:
+                table(book)
 
 
 def _write_header(book: Any, sheet: Any, labels: Sequence[str], rows: int, frozen_columns: int) -> None:
