@@ -91,7 +91,7 @@ def evidence_from(
     return Evidence(
         project=project,
         input_hashes={},
-        inspections=with_other_loss(inspections, work),
+        inspections=with_other_loss(project, inspections, work),
         defects=defects,
         matching=matching,
         soil=soil,

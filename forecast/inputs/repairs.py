@@ -53,10 +53,10 @@ class DefectFinder:
         return list(self._ids[touched & ~self.covered(choice, "")])
 
 
-def restores(kind: pd.Series, date: pd.Series, run_date: dt.date) -> Bools:
+def restores(kind: pd.Series, date: pd.Series | pd.Timestamp, run_date: dt.date | pd.Series) -> Bools:
     """Whether a repair takes out of the plan what the run of `run_date` reports at its place."""
-    new_pipe = (kind == "replacement") & (date < pd.Timestamp(run_date))
-    return (kind.isin(_RESTORING) & ~new_pipe).to_numpy()
+    new_pipe = (kind == "replacement").to_numpy() & np.asarray(date < pd.to_datetime(run_date))
+    return kind.isin(_RESTORING).to_numpy() & ~new_pipe
 
 
 def stated_repairs(
@@ -64,9 +64,16 @@ def stated_repairs(
 ) -> tuple[pd.DataFrame, tuple[Note, ...]]:
     """The `[[repair]]` entries as field records: `latest` (a defect's position), `date` and `repair`."""
     finder = DefectFinder(project, inspection, defects)
+    other_ids = pd.Index(inspection.listing.mill_anomalies["id"])
+    other_ids = other_ids[~other_ids.isin(inspection.listing.defects["id"])] if len(other_ids) else other_ids
     frames, notes = [pd.DataFrame(columns=list(_COLUMNS)).astype(_COLUMNS)], []
     for number, repair in enumerate(project.repairs, 1):
-        covered = np.flatnonzero(finder.covered(repair, f"[[repair]] no. {number}"))
+        ids = tuple(name for name in repair.ids if name.strip() not in other_ids)
+        if repair.ids and not ids:
+            continue
+        covered = np.flatnonzero(
+            finder.covered(repair.model_copy(update={"ids": ids}), f"[[repair]] no. {number}")
+        )
         entry = {"latest": covered, "date": pd.Timestamp(repair.date), "repair": repair.kind}
         frames.append(pd.DataFrame(entry).astype(_COLUMNS))
         name = f"Repair no. {number} ({repair.kind}, {repair.date})"
@@ -75,6 +82,22 @@ def stated_repairs(
             text = f"{name} covers only part of these defects, which still count: {', '.join(partly[:10])}."
             notes.append(Note(text, True, 'Check its "from" and "to".', Effect.LITTLE, "partly-repaired"))
     return pd.concat(frames, ignore_index=True), tuple(notes)
+
+
+def under_stated_repairs(project: Project, rows: pd.DataFrame, seen_on: dt.date | pd.Series) -> Bools:
+    """Which of these rows of metal loss, at the latest run's distances, the `[[repair]]` entries restore."""
+    start_m, seen = rows["distance_m"].to_numpy(), pd.to_datetime(seen_on)
+    end_m, covered = start_m + rows["length_mm"].to_numpy() / 1e3, np.zeros(len(rows), dtype=bool)
+    for repair in project.repairs:
+        if repair.from_m is not None and repair.to_m is not None:
+            inside = (start_m >= repair.from_m - _SLACK_M) & (end_m <= repair.to_m + _SLACK_M)
+        else:
+            of_latest_run = seen == pd.Timestamp(project.runs[-1].date)
+            inside = rows["id"].isin([name.strip() for name in repair.ids]).to_numpy() & np.asarray(
+                of_latest_run
+            )
+        covered |= inside & restores(pd.Series([repair.kind]), pd.Timestamp(repair.date), seen)
+    return covered
 
 
 def with_repairs(defects: Defects, records: pd.DataFrame, run_date: dt.date) -> tuple[Defects, list[Note]]:

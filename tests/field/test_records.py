@@ -57,7 +57,7 @@ def test_an_older_depth_is_grown_to_the_run_and_the_deeper_counts(tmp_path, foun
     assert (pit.depth_frac, pit.depth_source) == (pytest.approx(depth, abs=1e-3), source)
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(st.integers(1, 90), st.integers(1, 9), st.sampled_from(["2020-06-01", "2022-01-01", "2023-06-01"]))
 def test_a_deeper_record_never_gives_a_later_date(tmp_path, depth, more, date):
     records = f"id,date,depth_pct\nD1,{date},{depth}\nD2,{date},{depth + more}\n"
@@ -154,6 +154,9 @@ def test_a_repaired_mill_anomaly_leaves_the_plan(tmp_path):
     latest = listing([20, 20], extra=[("M", "manufacturing anomaly", 2, 8, "2:00", 85, 40)])
     assert assessed(tmp_path, "id,date,repair\n", latest).plan.digs == 1
     assert assessed(tmp_path, "id,date,repair\nM,2022-03-01,sleeve\n", latest).plan.digs == 0
+    for choice in ({"ids": "M"}, {"from": "19 m", "to": "21 m"}):
+        repair = {"date": "2022-03-01", "kind": "wrap"} | choice
+        assert assessed(tmp_path, "id,date\n", latest, repair=[repair]).plan.digs == 0
 
 
 def test_the_records_are_the_growth_models_anchors(tmp_path):

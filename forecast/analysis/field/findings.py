@@ -15,7 +15,7 @@ from forecast.arrays import Bools, Floats
 from forecast.growth.base import Growth
 from forecast.inputs.defects import Defects
 from forecast.inputs.inspection import Inspection
-from forecast.inputs.repairs import SEALING, restores, stated_repairs, with_repairs
+from forecast.inputs.repairs import SEALING, restores, stated_repairs, under_stated_repairs, with_repairs
 from forecast.matching.field_records import NONE, LocatedRecords, locate_records
 from forecast.notes import Note
 from forecast.project.file import Project
@@ -132,19 +132,23 @@ def with_sleeves(
     return tuple(marked)
 
 
-def with_other_loss(inspections: Sequence[Inspection], work: FieldWork) -> tuple[Inspection, ...]:
+def with_other_loss(
+    project: Project, inspections: Sequence[Inspection], work: FieldWork
+) -> tuple[Inspection, ...]:
     """The runs, with the latest one's metal loss of other origins as the digs found and left it."""
     *earlier, latest = inspections
     records = work.records.table[work.records.table["other"] != NONE]
-    if records.empty:
-        return tuple(inspections)
     listed = latest.listing.mill_anomalies
+    if listed.empty or (records.empty and not project.repairs):
+        return tuple(inspections)
     found = records.groupby("other")[["found_mm", "length_mm"]].max().reindex(listed.index)
     repaired = records["other"][restores(records["repair"], records["date"], latest.date)]
     listed = listed.assign(
         depth_frac=(found["found_mm"] / listed["wall_mm"]).clip(upper=1).fillna(listed["depth_frac"]),
         length_mm=found["length_mm"].fillna(listed["length_mm"]),
-        repaired=listed["repaired"] | listed.index.isin(repaired),
+        repaired=listed["repaired"]
+        | listed.index.isin(repaired)
+        | under_stated_repairs(project, listed, latest.date),
     )
     return (*earlier, replace(latest, listing=replace(latest.listing, mill_anomalies=listed)))
 
