@@ -28,6 +28,7 @@ def init(
     location: Annotated[str | None, _answer("onshore|offshore", "Where it lies.")] = None,
     rules: Annotated[str | None, _answer("NAME", "Like us-gas-hca or us-liquid-hca, or none.")] = None,
     class_location: Annotated[str | None, _answer("1..4", "For the US gas rules.")] = None,
+    seam: Annotated[str | None, _answer("KIND", "For the US rules: like seamless, saw or hf-erw.")] = None,
     tolerance: Annotated[
         list[str] | None,
         _answer("SIZE", 'On depth, like "10 %". Once, or for each inspection, oldest first.'),
@@ -60,7 +61,7 @@ def init(
     for survey in surveys:
         _show(survey)
     given = {"product": product, "location": location, "rules": rules, "class_location": class_location}
-    given |= {"diameter": diameter, "wall": wall, "grade": grade, "pressure": pressure}
+    given |= {"seam": seam, "diameter": diameter, "wall": wall, "grade": grade, "pressure": pressure}
     asking = _on_a_terminal() if ask is None else ask
     if asking:
         say("\nA few questions. Enter takes the answer in brackets, or leaves one for later.")

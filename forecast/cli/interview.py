@@ -63,9 +63,11 @@ class Interview:
         rules = self._choose(questions.rules_question(product), proposed)
         wanted = self.options["class_location"] or questions.needs_class_location(rules or "")
         class_location = self._choose(questions.CLASS_LOCATION) if wanted else None
+        wanted = self.options["seam"] or questions.needs_seam(rules or "")
+        seam = self._choose(questions.SEAM) if wanted else None
         found = line_facts(surveys)
         line = {key: text for key in LINE_KEYS if (text := self._fact(key, self.options[key], found))}
-        return Answers(product, location, rules, class_location, line, self._runs(inspections(surveys)))
+        return Answers(product, location, rules, class_location, seam, line, self._runs(inspections(surveys)))
 
     def _runs(self, runs: Sequence[SheetSurvey]) -> tuple[dict[str, str], ...]:
         given = {key: self._for_each(key, runs) for key in RUN_KEYS}

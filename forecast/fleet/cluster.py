@@ -20,6 +20,8 @@ from forecast.project.file import load_project
 
 CONNECT_TIMEOUT_S, WORKER_TIMEOUT_S = 10, 120
 _LOOK_EVERY_S = 0.2
+# A calendar numbers its events on from the earlier one.
+_CALENDAR_FILES = ("summary.json", "schedule.ics")
 _WAITING = f"The cluster has no workers. Waiting up to {WORKER_TIMEOUT_S} s for one"
 # matplotlib's settings are global, so the threads of one worker take turns.
 _ONE_AT_A_TIME = threading.Lock()
@@ -31,6 +33,7 @@ class Parcel:
     text: bytes
     files: dict[str, bytes]
     previous: dict[str, bytes]
+    replaced: dict[str, bytes]  # of the results that these will replace
     as_of: dt.date | None
     home: str  # the project's folder as the user knows it, for messages
     versions: tuple[tuple[str, str], ...]
@@ -115,13 +118,16 @@ def pack(job: Job) -> Parcel:
         project=f"{job.project.resolve().parent.name or 'line'}/{job.project.name}",
         text=job.project.read_bytes(),
         files={name: path.read_bytes() for name, path in load_project(job.project).files.items()},
-        previous={name: (job.previous / name).read_bytes() for name in COMPARED_FILES}
-        if job.previous
-        else {},
+        previous=_contents(job.previous, (*COMPARED_FILES, *_CALENDAR_FILES)) if job.previous else {},
+        replaced=_contents(job.out, _CALENDAR_FILES) if listed_files(job.out) else {},
         as_of=job.as_of,
         home=str(job.project.parent),
         versions=versions(),
     )
+
+
+def _contents(folder: Path, names: Sequence[str]) -> dict[str, bytes]:
+    return {name: (folder / name).read_bytes() for name in names if (folder / name).is_file()}
 
 
 def work(parcel: Parcel) -> dict[str, bytes] | str:
@@ -141,12 +147,10 @@ def work(parcel: Parcel) -> dict[str, bytes] | str:
             parcel.as_of,
             root / "old" if parcel.previous else None,
         )
-        contents = {job.project: parcel.text} | {
-            places[name]: content for name, content in parcel.files.items()
-        }
-        for path, content in (
-            contents | {root / "old" / name: one for name, one in parcel.previous.items()}
-        ).items():
+        contents = {job.project: parcel.text} | {places[name]: one for name, one in parcel.files.items()}
+        contents |= {root / "old" / name: one for name, one in parcel.previous.items()}
+        contents |= {job.out / name: one for name, one in parcel.replaced.items()}
+        for path, content in contents.items():
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(content)
         problem = run_job(job, places.__getitem__)

@@ -46,6 +46,7 @@ def draft_project(surveys: Sequence[SheetSurvey], folder: Path, answers: Answers
         "[line]",
         f"name = {_toml(facts.get('name', inspections(surveys)[-1].path.stem))}",
         *(_key(key, answers.line, facts, *LINE_KEYS[key]) for key in LINE_KEYS),
+        *([f"seam = {_toml(answers.seam)}"] if answers.seam else []),
         'safety_class = "normal"  # or "low", "high"',
         "# installed = 1968-06-01  # needed only by the soil model",
     ]
@@ -99,7 +100,8 @@ def _assessment(answers: Answers) -> Iterator[str]:
     yield f"method = {_toml(method)}  # or {', '.join(_toml(one) for one in _METHODS if one != method)}"
     if proposal and proposal.edition:
         yield f"edition = {_toml(proposal.edition)}  # of RP-F101"
-    yield from ("interaction = true", "reliability = false", 'horizon = "50 yr"', "")
+    yield 'interaction = true  # the method\'s own rule; or "dnv", "3t", "6t", false'
+    yield from ("reliability = false", 'horizon = "50 yr"', "")
 
 
 def _schedule(answers: Answers) -> Iterator[str]:

@@ -5,12 +5,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cache
 
 from forecast.errors import InputError
 from forecast.project.rules import read_rules
 from forecast.project.sections.base import choice
 
 NO_RULES = "none"
+_presets = cache(read_rules)
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,7 @@ class Answers:
     location: str | None = None
     rules: str | None = None
     class_location: str | None = None
+    seam: str | None = None
     line: Mapping[str, str] = field(default_factory=dict)
     runs: tuple[Mapping[str, str], ...] = ()
 
@@ -63,13 +66,26 @@ CLASS_LOCATION = Question(
     {"1": "Class 1", "2": "Class 2", "3": "Class 3", "4": "Class 4"},
     "Where it varies along the line, give the highest.",
 )
+SEAM = Question(
+    "seam",
+    "What kind of seam has the pipe?",
+    {
+        "seamless": "Seamless",
+        "saw": "Submerged-arc welded",
+        "hf-erw": "High-frequency ERW",
+        "lf-erw": "Low-frequency ERW",
+        "flash-welded": "Flash welded",
+        "lap-welded": "Lap welded",
+    },
+    "Some repair conditions depend on it. Leave it open if you do not know.",
+)
 
 
 def rules_question(product: str | None = None) -> Question:
     """Without the presets that are for another product."""
     fitting = {
         name: f"{rule.title} ({rule.source})"
-        for name, rule in read_rules().items()
+        for name, rule in _presets().items()
         if product is None or product_of(name) in (product, None)
     }
     return Question("rules", "Which rules apply?", fitting | {NO_RULES: "None: the method alone decides"})
@@ -81,8 +97,13 @@ def product_of(rules: str) -> str | None:
 
 
 def needs_class_location(rules: str) -> bool:
-    rule = read_rules().get(rules)
+    rule = _presets().get(rules)
     return bool(rule and any(condition.class_locations for condition in rule.conditions))
+
+
+def needs_seam(rules: str) -> bool:
+    rule = _presets().get(rules)
+    return bool(rule and any(one.seam_types or one.near_seam_m is not None for one in rule.conditions))
 
 
 def propose(product: str | None, location: str | None, rules: str | None = None) -> Proposal:

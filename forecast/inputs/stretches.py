@@ -67,9 +67,7 @@ def _pieces(listing: Listing) -> pd.DataFrame:
     inside = (joint >= 0) & (joint < len(weld_m) - 1)
     start_m, end_m = start_m.copy(), end_m.copy()
     start_m[inside], end_m[inside] = weld_m[joint[inside]], weld_m[joint[inside] + 1]
-    known = [pd.DataFrame({"start_m": start_m, "end_m": end_m, "smys_mpa": defects["smys_mpa"].to_numpy()})]
-    if "smys_mpa" in welds:
-        joints = {"start_m": weld_m[:-1], "end_m": weld_m[1:], "smys_mpa": welds["smys_mpa"].to_numpy()[:-1]}
-        known.append(pd.DataFrame(joints))
-    pieces = pd.concat(known).query("smys_mpa > 0 and end_m > start_m")
+    corroded = {"start_m": start_m, "end_m": end_m, "smys_mpa": defects["smys_mpa"].to_numpy()}
+    joints = {"start_m": weld_m[:-1], "end_m": weld_m[1:], "smys_mpa": welds["smys_mpa"].to_numpy()[:-1]}
+    pieces = pd.concat(map(pd.DataFrame, (corroded, joints))).query("smys_mpa > 0 and end_m > start_m")
     return pieces.groupby(["start_m", "end_m"], as_index=False)["smys_mpa"].min()

@@ -20,6 +20,7 @@ from forecast.service.store import Job
 
 ANSWER_FILE = "answer.html"
 _MOST_CACHED = 30
+_CACHE_FORMAT = 2  # raise it when a `Result` changes shape
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ class StoredRun:
     @property
     def cache(self) -> Path:
         """Its `Result`, for exploring. That is a pickle, so it lies where no upload or shared folder does."""
-        name = hashlib.sha256(repr((str(self.results), versions())).encode()).hexdigest()
+        name = hashlib.sha256(repr((str(self.results), versions(), _CACHE_FORMAT)).encode()).hexdigest()
         return cache_folder() / "results" / f"{name}.pickle"
 
 

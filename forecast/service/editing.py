@@ -30,7 +30,7 @@ class LineKeys(Keys):
     wall: str | None = Field(None, examples=["0.344 in"], description="For rows that give none.")
     grade: str | None = Field(None, examples=["X65"], description="Needed, or both smys and smts.")
     pressure: str | None = Field(None, examples=["1025 psi"], description="The MAOP. Needed.")
-    safety_class: str | None = Field(None, description="low, normal or high.")
+    safety_class: str | None = Field(None, description="low, normal, high or very-high.")
     installed: dt.date | None = None
 
 

@@ -6,7 +6,7 @@ from pathlib import Path, PureWindowsPath
 from forecast.errors import InputError
 
 PROJECT_FILE = "project.toml"
-TABLE_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".csv", ".tsv", ".txt")
+TABLE_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".csv", ".tsv", ".txt", ".parquet")
 UPLOAD_SUFFIXES = (*TABLE_SUFFIXES, ".toml", ".json")
 _MOST_BYTES = 200
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\..*)?", re.IGNORECASE)

@@ -11,6 +11,7 @@ from forecast.errors import InputError
 from forecast.fleet.jobs import digest
 from forecast.fleet.ranking import rank_lines
 from forecast.service.archive import StoredRun
+from forecast.service.plan import Plan
 from forecast.service.projects import ProjectFolder
 from forecast.service.store import Job, now
 from forecast.service.timetable import next_due
@@ -23,7 +24,10 @@ class Answer(BaseModel):
     name: str
     simulated: bool
     run_date: dt.date = Field(description="Of the latest inspection.")
-    reassess_by: dt.date
+    plan: Plan | None = Field(
+        None, description="What people are shown. Null if an earlier version made the run."
+    )
+    reassess_by: dt.date = Field(description="The first limit after today's repairs alone.")
     interval_years: float
     reason: str
     defect_id: str | None = Field(description="The defect that decides the date, if one does.")
@@ -33,6 +37,10 @@ class Answer(BaseModel):
     restricted_pressure_mpa: float | None
     warnings: list[str]
     files: list[str]
+
+    @property
+    def inspect_by(self) -> dt.date:
+        return self.plan.inspect_by if self.plan else self.reassess_by
 
 
 class RunDetail(Answer):
@@ -58,10 +66,16 @@ class Workload(BaseModel):
     inspections: int
     required_digs: int
     optional_digs: int
+    planned_inspections: int = Field(description="People are shown these two, which follow the plans.")
+    planned_digs: int
+
+    @property
+    def planned(self) -> bool:
+        return bool(self.planned_inspections or self.planned_digs)
 
 
 class FleetState(BaseModel):
-    lines: list[ProjectState] = Field(description="With repairs due now first, then by date, then not run.")
+    lines: list[ProjectState] = Field(description="With immediate digs first, then by date, then not run.")
     by_year: list[Workload]
 
 
@@ -91,7 +105,7 @@ def project_state(workspace: Workspace, folder: ProjectFolder) -> ProjectState:
         files=folder.file_names(),
         latest=latest,
         changed=bool(run and latest and has_changed(folder, run)),
-        overdue=bool(latest and at.astimezone().date() > latest.reassess_by),
+        overdue=bool(latest and at.astimezone().date() > latest.inspect_by),
         last_job=workspace.store.latest(folder.name),
         next_scheduled=next_due(folder, workspace.store, at),
     )

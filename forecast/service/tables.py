@@ -11,10 +11,14 @@ from pydantic import BaseModel, ConfigDict, Field
 from forecast.errors import InputError
 from forecast.inputs.previous import unguard
 from forecast.service.archive import StoredRun
+from forecast.service.plan import Plan, plan_of, replan
 from forecast.service.problems import Missing
 
 Row = TypeVar("Row", bound=BaseModel)
-_TEXT = ("id", "lead_id", "joint", "limit", "flags", "combination", "surface", "reason", "status")
+_TEXT = (
+    "id", "lead_id", "joint", "limit", "flags", "combination", "surface", "reason", "status", "name", "rule",
+    "conditions",
+)  # fmt: skip
 
 
 class DefectRow(BaseModel):
@@ -29,6 +33,9 @@ class DefectRow(BaseModel):
     length_mm: float
     repaired: bool
     allowable_pressure_mpa: float | None
+    verdict_pressure_mpa: float | None = Field(
+        None, description="With every allowance that the verdict uses."
+    )
     rate_mm_per_yr: float
     rate_std_mm_per_yr: float
     years_to_limit: float | None = Field(
@@ -41,13 +48,19 @@ class DefectRow(BaseModel):
 
 
 class DigRow(BaseModel):
-    """A row of digs.csv."""
+    """A row of digs.csv. A run made before there were plans has null in the plan's fields."""
 
     model_config = ConfigDict(extra="allow")
 
     dig: int
+    name: str | None = Field(None, description="From its place, so that it never changes.")
+    priority: str | None = Field(None, description="immediate, scheduled or option.")
+    in_plan: bool | None = None
+    repair_by: dt.date | None = None
+    failure_pressure_ratio: float | None = None
+    kind: str = "corrosion"
     due_date: dt.date
-    required: bool = Field(description="The other digs are options that would buy time.")
+    required: bool = Field(description="Whatever the interval.")
     reason: str
     start_m: float
     end_m: float
@@ -61,6 +74,11 @@ class Paging(BaseModel):
 
     page: int = Field(1, ge=1, description="A page past the end gives the last one.")
     size: int = Field(50, ge=1, le=1000)
+
+
+class DigQuery(Paging):
+    interval: str | None = Field(None, examples=["5 yr"], description="By default, the plan's own.")
+    in_plan: bool | None = Field(None, description="True leaves out the options.")
 
 
 class DefectQuery(Paging):
@@ -91,9 +109,17 @@ def defect_page(run: StoredRun, query: DefectQuery) -> Page[DefectRow]:
     return Page[DefectRow](**_page(table, order, query))
 
 
-def dig_page(run: StoredRun, paging: Paging) -> Page[DigRow]:
+def dig_page(run: StoredRun, query: DigQuery) -> Page[DigRow]:
     table = _table(run, "digs.csv")
-    return Page[DigRow](**_page(table, table.index, paging))
+    if query.interval is not None:
+        table = replan(run, table, query.interval)[1]
+    if query.in_plan is not None:
+        table = table[table.get("in_plan", table["required"]) == query.in_plan]
+    return Page[DigRow](**_page(table, table.index, query))
+
+
+def plan_for(run: StoredRun, interval: str | None) -> Plan:
+    return plan_of(run) if interval is None else replan(run, _table(run, "digs.csv"), interval)[0]
 
 
 def defect_row(run: StoredRun, defect_id: str) -> tuple[int, DefectRow]:

@@ -11,6 +11,7 @@ from forecast.errors import InputError
 from forecast.inputs.inspection import read_inspections
 from forecast.inputs.previous import read_previous
 from forecast.output.chapters.answer import answer_chapter
+from forecast.output.document import Signatures
 from forecast.output.html import render_blocks
 from forecast.output.results import write_results
 from forecast.output.wording import Show
@@ -35,7 +36,8 @@ def run_line(run: StoredRun, previous: Path | None, out: Path, progress: Progres
         )
         write_results(result, out, progress)
     answer = answer_chapter(result, Show(result.project.units))
-    (out / ANSWER_FILE).write_text(render_blocks(answer.blocks), encoding="utf-8")
+    blocks = [block for block in answer.blocks if not isinstance(block, Signatures)]
+    (out / ANSWER_FILE).write_text(render_blocks(blocks), encoding="utf-8")
     write_cache(result, run.cache)
 
 
@@ -45,6 +47,8 @@ def reopen(run: StoredRun, progress: Progress) -> Result:
         result = chain.run(run.inputs.load(), as_of=run.job.as_of)
     stored, again = read_previous(run.results).defects["years_to_limit"], result.defects["years_to_limit"]
     same = len(stored) == len(again) and np.allclose(stored, again, atol=1e-6, equal_nan=True)
+    if plan := run.summary.get("plan"):
+        same = same and str(result.plan.inspect_by) == plan["inspect_by"]
     if not same or str(result.schedule.reassess_by) != run.summary["reassess_by"]:
         remedy = "Its answer, tables and files stand as they were. Run the project again to explore it."
         raise Conflict("this version of the program does not reproduce that run's numbers", remedy)

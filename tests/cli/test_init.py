@@ -129,13 +129,27 @@ def test_a_bad_answer_is_named_and_nothing_is_written(command, tmp_path, options
 
 def test_prompts_fill_in_all_that_a_bare_listing_lacks(command, tmp_path, monkeypatch):
     (tmp_path / "a.csv").write_text(listing_text((30, 100)))
-    typed = ["Gas", "onshore", "", "3", "24 in", "9.5 mm", "X56", "high", "7 MPa", "2022-02-23", "0.5 mm"]
+    typed = [
+        "Gas",
+        "onshore",
+        "",
+        "3",
+        "HF-ERW",
+        "24 in",
+        "9.5 mm",
+        "X56",
+        "high",
+        "7 MPa",
+        "2022-02-23",
+        "0.5 mm",
+    ]
     monkeypatch.setattr(sys, "stdin", io.StringIO("\n".join(typed) + "\n"))
     done = command("init", tmp_path / "a.csv", "--out", tmp_path, "--ask")
     assert (done.code, '"high" is not a pressure' in done.out, "Still needed" in done.out) == (0, True, False)
     project = load_project(tmp_path)
     assert (project.schedule.rules, project.schedule.class_location) == (("us-gas-hca",), 3)
     assert (project.line.pressure_mpa, project.runs[0].tolerance) == (7, "0.5 mm")
+    assert project.line.seam == "hf-erw"
 
 
 def test_gas_rules_without_a_class_location_say_so(command, tmp_path):

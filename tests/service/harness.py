@@ -47,7 +47,7 @@ def started(folder, *options):
             process.terminate()
             with suppress(subprocess.TimeoutExpired):
                 process.wait(20)
-            with suppress(ProcessLookupError):
+            with suppress(ProcessLookupError, AttributeError):  # Windows has no process groups
                 os.killpg(process.pid, signal.SIGKILL)  # the group that this test began
 
 

@@ -3,9 +3,11 @@
 import io
 import json
 import shutil
+import sys
 
 import pandas as pd
 import pytest
+from pypdf import PdfReader
 
 from forecast.project.file import load_project
 from forecast.simulation import simulate_line
@@ -15,7 +17,10 @@ from tests.service.harness import PATIENCE_S, ok, stalled_job, started
 playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
 expect = playwright.expect
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="no Chromium was found; install Debian's chromium")
+pytestmark = [
+    pytest.mark.skipif(not CHROMIUM, reason="no Chromium was found; install Debian's chromium"),
+    pytest.mark.skipif(sys.platform == "win32", reason="a job is held up with a named pipe"),
+]
 TOKEN = "a-token-for-this-test"
 WAIT_MS = 120_000
 
@@ -154,10 +159,10 @@ def step_2_cancel_and_run(page):
 
 
 def step_3_read_and_explore(page, answer):
-    expect(page.locator(".tile").first).to_contain_text(answer["reassess_by"])
-    expect(page.locator("#answer")).to_contain_text(answer["reason"])
+    plan = answer["plan"]
+    expect(page.locator("#answer")).to_contain_text(plan["inspect_by"])
     tab(page, "Digs")
-    expect(page.locator("tbody .badge")).to_have_count(answer["required_digs"])
+    expect(page.locator("tbody .badge")).to_have_count(plan["immediate_digs"] + plan["scheduled_digs"])
 
     tab(page, "Chart")
     expect(page.locator("#verdict")).to_contain_text(f"On {answer['run_date']}")
@@ -222,6 +227,42 @@ def step_5_download_and_look_back(page, answer):
     expect(page.locator("#fleet tbody th a")).to_have_text(["Test line", "West <main>"])
 
 
+def test_from_a_workbook_to_a_plan_and_its_pdf_without_toml(page, server, lines, tmp_path):
+    inspection = simulate_line(seed=3, pits=200, years=(0, 8)).runs[-1]
+    inspection.table.to_excel(tmp_path / "East.xlsx", index=False)
+    server.client.post("/api/jobs/1/cancel")  # frees the worker, if this test runs alone
+    page.get_by_label("Drop a vendor's listing").set_input_files(tmp_path / "East.xlsx")
+    page.wait_for_url("**/setup")
+    typed = {"Date of the inspection": "2024-03-01", "Depth tolerance, ±": "10", "Outside diameter": "609.6"}
+    for label, text in (typed | {"Pressure (MAOP)": "7"}).items():
+        field(page, label).fill(text)
+    field(page, "Steel grade").select_option("X65")
+    field(page, "Where does it lie?").select_option("offshore")
+    expect(field(page, "Edition of RP-F101")).to_have_value("2015")
+    field(page, "What does the line carry?").select_option("gas")
+    field(page, "Where does it lie?").select_option("onshore")
+    expect(field(page, "Acceptance method")).to_have_value("modified-b31g")
+    expect(field(page, "Edition of RP-F101")).to_be_hidden()
+    field(page, "Which class location?").select_option("2")
+    page.get_by_role("button", name="Save and run").click()
+    plan = ok(server.client.get(f"/api/runs/{await_answer(page)}/plan"))
+    assert (plan["chosen_by"], plan["inspect_by"]) == ("rule", "2031-03-01")
+    expect(page.locator("#answer")).to_contain_text("2031-03-01")
+
+    tab(page, "Digs")
+    field(page, "Years to the next inspection, slider").fill("3")
+    expect(page.locator("#inspect-by")).to_have_text("2027-03-01")
+    tried = page.locator("#digs tbody th").all_inner_texts()
+    assert len(tried) < plan["immediate_digs"] + plan["scheduled_digs"]
+    page.get_by_role("button", name="Save this interval and run").click()
+    await_answer(page)
+    assert "2027-03-01" in PdfReader(io.BytesIO(download(page, "Download PDF"))).pages[0].extract_text()
+    tab(page, "Digs")
+    assert page.locator("#digs tbody th").all_inner_texts() == tried
+    saved = load_project(lines / "east").schedule
+    assert (saved.rules, saved.class_location, saved.interval.text) == (("us-gas-hca",), 2, "3 yr")
+
+
 def test_the_real_workbook_gives_the_command_lines_numbers(page, server, real_data, command, tmp_path):
     """The command line gets a project file that is written here, and not the one that the page wrote."""
     workbook = real_data / "ili" / "three-runs.xlsx"
@@ -254,7 +295,7 @@ def test_the_real_workbook_gives_the_command_lines_numbers(page, server, real_da
     project = write_project(tmp_path, line=line, run=run, growth={"model": "pit-to-pit"})
     assert command("run", project, "--out", tmp_path / "out").code == 0
     summary = json.loads((tmp_path / "out" / "summary.json").read_text())
-    expect(page.locator(".tile").first).to_contain_text(summary["reassess_by"])
+    expect(page.locator("#answer")).to_contain_text(summary["plan"]["inspect_by"])
     expect(page.locator("#answer")).to_contain_text("psi")
     for name in ("defects.csv", "digs.csv", "matches.csv"):
         assert server.client.get(f"{files}/{name}").content == (tmp_path / "out" / name).read_bytes()

@@ -29,7 +29,7 @@ from tests.service.harness import (
     started,
 )
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="they use named pipes and /proc")
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it uses named pipes and /proc")
 
 
 def release(listing):
@@ -52,6 +52,7 @@ def living(group):
     return found
 
 
+@on_linux
 def test_the_page_answers_during_a_job_and_kill_9_loses_nothing(folder, command):
     listing = stalled_job(folder)
     with started(folder, "--workers", "1") as server:
@@ -81,6 +82,7 @@ def test_the_page_answers_during_a_job_and_kill_9_loses_nothing(folder, command)
         assert client.get("/api/runs/1/files/report.pdf").content.startswith(b"%PDF")
 
 
+@on_linux
 def test_cancelling_frees_the_worker_and_leaves_no_results(folder):
     stalled_job(folder)
     with serving(folder, workers=1) as client:
@@ -96,6 +98,7 @@ def test_cancelling_frees_the_worker_and_leaves_no_results(folder):
     assert len(list((folder / ".forecast" / "results").iterdir())) == 1
 
 
+@on_linux
 def test_an_orderly_stop_puts_the_job_back_and_endless_interruptions_fail_it(folder):
     stalled_job(folder)
     with serving(folder) as client:

@@ -12,6 +12,7 @@ from forecast.service.api.common import HEAVY, REFUSALS, Folder, Run, Space
 from forecast.service.defect import DefectDetail, defect_detail
 from forecast.service.media import media_type
 from forecast.service.overview import RunDetail, answer_of
+from forecast.service.plan import Plan
 from forecast.service.store import Job
 
 router = APIRouter(prefix="/api", tags=["Jobs and runs"], responses=REFUSALS)
@@ -67,8 +68,14 @@ def download(run: Run, name: str) -> FileResponse:
 
 
 @router.get("/runs/{run}/digs")
-def list_digs(run: Run, paging: Annotated[tables.Paging, Query()]) -> tables.Page[tables.DigRow]:
-    return tables.dig_page(run, paging)
+def list_digs(run: Run, query: Annotated[tables.DigQuery, Query()]) -> tables.Page[tables.DigRow]:
+    return tables.dig_page(run, query)
+
+
+@router.get("/runs/{run}/plan")
+def get_plan(run: Run, interval: Annotated[str | None, Query(examples=["5 yr"])] = None) -> Plan:
+    """The run's plan, or that for another interval. To keep one, set `schedule.interval` in the settings."""
+    return tables.plan_for(run, interval)
 
 
 @router.get("/runs/{run}/defects")

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Request, Response
 
 from forecast import units
 from forecast.errors import InputError
-from forecast.output.chapters.schedule import dig_ends
+from forecast.output.chapters.digs import dig_ends
 from forecast.output.html import render_blocks
 from forecast.service import chart, defect, tables
 from forecast.service.api.common import HEAVY, Run, Space
@@ -14,6 +14,7 @@ from forecast.service.archive import ANSWER_FILE, StoredRun
 from forecast.service.overview import answer_of, project_state
 from forecast.service.pages.frame import render
 from forecast.service.pages.typed import given, in_words, with_unit
+from forecast.service.plan import STEP_YR, longest_interval_yr
 from forecast.service.problems import validated
 from forecast.service.workspace import Workspace
 
@@ -28,8 +29,17 @@ def answer_page(request: Request, run: Run, space: Space) -> Response:
 
 @router.get("/digs")
 def digs_page(request: Request, run: Run, space: Space) -> Response:
-    page = tables.dig_page(run, validated(tables.Paging, given(request, "page")))
-    return run_page(request, space, run, "digs.html", page=page, dig_ends=dig_ends)
+    typed, planned = given(request, "interval").get("interval"), "plan" in run.summary
+    interval = typed and with_unit(typed, "yr")
+    values: dict[str, Any] = {"interval": interval, "dig_ends": dig_ends, "problem": None}
+    values |= {"step_yr": STEP_YR, "longest_yr": longest_interval_yr(run) if planned else 0}
+    asked = {"interval": interval, "in_plan": True if planned and not given(request, "options") else None}
+    try:
+        values["page"] = tables.dig_page(run, validated(tables.DigQuery, given(request, "page") | asked))
+        values["plan"] = tables.plan_for(run, interval) if planned else None
+    except InputError as error:
+        return run_page(request, space, run, "digs.html", 422, **values | {"problem": in_words(error)})
+    return run_page(request, space, run, "digs.html", **values)
 
 
 @router.get("/defects")

@@ -24,7 +24,13 @@ COATINGS = {
 }
 _CHOICES = {
     "grade": {"": "Choose"} | {grade: grade for grade in GRADES},
-    "safety_class": {"": "Not stated: normal", "low": "Low", "normal": "Normal", "high": "High"},
+    "safety_class": {
+        "": "Not stated: normal",
+        "low": "Low",
+        "normal": "Normal",
+        "high": "High",
+        "very-high": "Very high (2015 edition)",
+    },
     "model": {
         "": "The best that the data allow",
         "fixed": "One stated rate",
@@ -41,7 +47,15 @@ _CHOICES = {
     },
     "edition": {"": "Not stated: 2004", "2004": "2004", "2015": "2015 and later"},
     "class_location": {"": "Choose"} | dict(questions.CLASS_LOCATION.choices),
-    "interaction": {"": "Not stated: yes", "true": "Yes", "false": "No"},
+    "seam": {"": "Not known"} | dict(questions.SEAM.choices),
+    "interaction": {
+        "": "Not stated: by the method's rule",
+        "true": "By the method's rule",
+        "dnv": "By RP-F101's rule",
+        "3t": "Within 3 wall thicknesses",
+        "6t": "Within 6 wall thicknesses",
+        "false": "No",
+    },
     "reliability": {"": "Not stated: no", "true": "Yes", "false": "No"},
     "coating": {"": "Not known"} | COATINGS,
     "texture": {"": "Not known"} | {name: name.capitalize() for name in CLASS_OF_TEXTURE},
@@ -156,6 +170,7 @@ class SetupForm:
                 name: {
                     "product": questions.product_of(name),
                     "by_class": questions.needs_class_location(name),
+                    "by_seam": questions.needs_seam(name),
                 }
                 for name in self.rules_choices
             },

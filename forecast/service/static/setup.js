@@ -55,9 +55,9 @@ sheets.forEach((sheet, number) => {
 
 const questions = document.getElementById("questions");
 const { proposed, rules: presets } = JSON.parse(questions.dataset.proposals);
-const [product, place, rules, classLocation, method, edition, safetyClass] = [
+const [product, place, rules, classLocation, method, edition, safetyClass, seam] = [
   "product", "location", "schedule.rules", "schedule.class_location", "assessment.method", "assessment.edition",
-  "line.safety_class",
+  "line.safety_class", "line.seam",
 ].map((id) => document.getElementById(id));
 const touched = new Set();
 form.addEventListener("change", ({ target }) => touched.add(target), { capture: true });
@@ -65,9 +65,10 @@ form.addEventListener("change", ({ target }) => touched.add(target), { capture: 
 /** Only what applies is asked. A value that is there stays in sight, since it will be saved. */
 function showWhatApplies() {
   const byClass = presets[rules.value]?.by_class ?? true;
+  const bySeam = presets[rules.value]?.by_seam ?? true;
   const isDnv = !method.value.endsWith("b31g");
   classLocation.required = Boolean(presets[rules.value]?.by_class && touched.has(rules));
-  for (const [field, applies] of [[classLocation, byClass], [edition, isDnv], [safetyClass, isDnv]]) {
+  for (const [field, applies] of [[classLocation, byClass], [seam, bySeam], [edition, isDnv], [safetyClass, isDnv]]) {
     field.closest(".field").hidden = !applies && !field.value;
   }
   for (const option of rules.options) {
