@@ -1,4 +1,7 @@
-"""Runs the docs' `sh` and `python` blocks from a copy of data/, and reads `toml` blocks as projects."""
+"""Runs the docs' `sh` and `python` blocks from a copy of data/, and reads `toml` blocks as projects.
+
+A block with a title is added to the end of the file that the title names.
+"""
 
 import re
 import shlex
@@ -19,9 +22,9 @@ ALL_PAGES = [
 
 
 def examples(page):
-    return re.findall(
-        r"^```(sh|python|toml)\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
-    )
+    block = r'^```(\w*)(?: title="([^"]+)")?\n(.*?)^```'
+    blocks = re.findall(block, page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+    return [block for block in blocks if block[0] in ("sh", "python", "toml") or block[1]]
 
 
 def name(page):
@@ -32,8 +35,11 @@ def name(page):
 def test_the_examples_work(page, tmp_path, monkeypatch, command):
     monkeypatch.chdir(shutil.copytree(ROOT / "data", tmp_path / "data"))
     variables = {}
-    for language, code in examples(page):
-        if language == "python":
+    for language, file, code in examples(page):
+        if file:
+            with Path(file).open("a", encoding="utf-8") as added:
+                added.write(f"\n{code}" if added.tell() else code)
+        elif language == "python":
             exec(code, variables)
         elif language == "toml":
             make_project(**tomllib.loads(code))
