@@ -53,7 +53,7 @@ def _rule_words(method: Method) -> str | None:
 def unconfirmed(project: Project, singles: Singles, flagged: set[str]) -> list[str]:
     """One line for each fact behind this result that we have not read in its standard."""
     method, loads = singles.method, (project.conditions, *project.segments)
-    graded = any(one.grade and one.smts_mpa is None for one in (project.line, *project.segments))
+    graded = project.line.smts_mpa is None or any(one.grade and not one.smts_mpa for one in project.segments)
     statements = {
         "B31G's equations and range are second-hand. They match its worked cases and a vendor's pressures.": (
             method.is_b31g

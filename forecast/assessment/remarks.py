@@ -146,7 +146,7 @@ def _b31g_flags(defects: Defects) -> list[Flag]:
 def _part_a_flag(verdicts: Verdicts) -> Flag:
     singles = verdicts.singles.by(verdicts.singles.method.named("dnv-a"))
     holds = singles.pipe.holds(least_pressure_mpa(singles, 0.0, 0.0))
-    meaning = "Part B accepts defects that Part A of RP-F101 rejects on the day of the run."
+    meaning = "Part B accepts defects that Part A of RP-F101 rejects as inspected."
     return Flag("fails_part_a", meaning, ~holds & (verdicts.step > 0) & ~singles.defects.repaired)
 
 

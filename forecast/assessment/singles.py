@@ -115,19 +115,18 @@ class Singles:
         profile = self.defects.profiles[self.defects.profile[row]]
         diameter_mm, wall_mm = pipe.diameter_mm.item(), pipe.wall_mm.item()
         station_mm = profile.station_mm * size.length_mm[row] / profile.station_mm[-1]
-        deepened_mm = float(
-            method.assessed_depth(size.depth_frac[row], std) * wall_mm - profile.depth_mm.max()
-        )
+        # Where a dig has found the defect shallower than its profile, the profile keeps its shape.
+        depth_mm = profile.depth_mm * min(self.defects.depth_frac[row] * wall_mm / profile.depth_mm.max(), 1)
+        deepened_mm = float(method.assessed_depth(size.depth_frac[row], std) * wall_mm - depth_mm.max())
         if method.is_b31g:
             flow_mpa = method.flow_stress_mpa(pipe).item()
-            depth_mm = np.clip(profile.depth_mm + deepened_mm, 0, wall_mm)
-            return effective_area(diameter_mm, wall_mm, flow_mpa, station_mm, depth_mm)
+            return effective_area(diameter_mm, wall_mm, flow_mpa, station_mm, depth_mm + deepened_mm)
 
         def equation(wall_mm: Values, depth_frac: Values, length_mm: Values, share: Values) -> Floats:
             thinned = replace(pipe, wall_mm=np.asarray(wall_mm))
             return method.as_reported.pressure_mpa(thinned, depth_frac, std * share, length_mm)
 
-        return progressive_depth(diameter_mm, wall_mm, station_mm, profile.depth_mm, equation, deepened_mm)
+        return progressive_depth(diameter_mm, wall_mm, station_mm, depth_mm, equation, deepened_mm)
 
     def _unloaded_mpa(self, size: Size) -> Floats:
         pressure_mpa = self.method.pressure_mpa(self.pipe, *size)

@@ -189,3 +189,12 @@ def test_failure_pressures_are_by_3t_whatever_the_projects_method(assessment):
     )
     years = found.years_until(np.array([burst_mpa(0.6, 450), 0, 1, 50]))
     assert years == pytest.approx([0.3 * T / 0.8] * 2 + [np.inf, 0], abs=0.01)
+
+
+def test_by_the_rps_rule_a_pit_that_overlaps_another_can_dilute_a_combination():
+    """An exception that comes with the RP's mean depth. No defect is better off than alone."""
+    project = make_project()
+    defects = corrode(project, [0.5, 0.2, 0.02], distance_m=[1, 1.4, 1.41], length_mm=[400, 20, 1500])
+    before, after = (tolerated_mpa(project, defects.take(slice(n)), steady(n), 0) for n in (2, 3))
+    assert after[1] > before[1]
+    assert after[0] == before[0]

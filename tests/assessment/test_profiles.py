@@ -1,5 +1,7 @@
 """Profiles from a project file. Expected pressures are those of RP-F101's Examples 5, 10 and 11."""
 
+import dataclasses
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -73,6 +75,17 @@ def test_a_profile_may_have_its_own_rate_and_tolerance(tmp_path):
     assert own.years_to_limit[1] == assess(profiled(tmp_path)).years_to_limit[1]
     measured = assess(profiled(tmp_path, keys=MICROMETER, run={"tolerance": "1 mm"}))
     assert measured.allowable_mpa[0] == pytest.approx(9.17, abs=0.012)
+
+
+@pytest.mark.parametrize("method", ["dnv-a", "modified-b31g"])
+def test_a_defect_found_shallower_than_its_profile_keeps_its_shape(tmp_path, method):
+    project = profiled(tmp_path, assessment={"method": method})
+    found = dataclasses.replace(placed(project), depth_frac=np.full(2, 1.4 / 8.2))
+    halved = profiled(
+        tmp_path, as_text((FIELD_PROFILE[0], FIELD_PROFILE[1] / 2)), assessment={"method": method}
+    )
+    expected_mpa = tolerated_mpa(halved, placed(halved), steady(2), 0)[0]
+    assert tolerated_mpa(project, found, steady(2), 0)[0] == pytest.approx(expected_mpa)
 
 
 def test_a_load_that_matters_sets_the_profile_aside(tmp_path):

@@ -24,7 +24,7 @@ PRESSURES = ((1.0, "-"), (0.9, "--"), (0.8, ":"))
 
 def crossings_chapter(result: Result, show: Show) -> Chapter:
     if result.lead is None:
-        return Chapter("Defects", [Paragraph("The latest run has no unrepaired corrosion.")])
+        return Chapter("Defects", [Paragraph("The latest inspection has no unrepaired corrosion.")])
     return Chapter("Defects", list(_blocks(result, result.lead, show)))
 
 
@@ -102,7 +102,7 @@ def _acceptance_picture(result: Result, lead: int, show: Show) -> Picture:
             axes.plot(
                 lengths_mm / scale, 100 * line, style, color=INK, linewidth=1.1, label=show.pressure(maop_mpa)
             )
-        when = f"After {after_yr:g} years" if after_yr else f"At the run, {result.evidence.latest.date}"
+        when = f"After {after_yr:g} years" if after_yr else f"As inspected, {result.evidence.latest.date}"
         axes.set(title=when, xscale="log", ylim=(0, 102))
         plain_log_ticks(axes.xaxis)
 
@@ -137,7 +137,7 @@ def _factors_picture(result: Result, lead: int) -> Picture:
     def draw(figure: Figure) -> None:
         for axes, (title, values) in zip(figure.subplots(1, 3), curves.items(), strict=True):
             axes.plot(times, values)
-            axes.set(title=title, xlabel="Years after the run", xlim=(0, times[-1]))
+            axes.set(title=title, xlabel="Years after the inspection", xlim=(0, times[-1]))
             if beyond.any():
                 axes.axvspan(times[beyond][0], times[-1], color=GREY, alpha=0.15, linewidth=0)
 
@@ -184,7 +184,7 @@ def _by_year_picture(result: Result) -> Picture:
 
     def draw(figure: Figure) -> None:
         axes = figure.subplots()
-        axes.bar([first], [now], color=RED, label="Unacceptable at the run")
+        axes.bar([first], [now], color=RED, label="Unacceptable as inspected")
         calendar = later.index.to_numpy(dtype=int)
         axes.bar(
             calendar, later, bottom=now * (calendar == first), color=ORANGE, label="Crossing in that year"
@@ -201,15 +201,25 @@ def _by_year_picture(result: Result) -> Picture:
 
 def _defect_table(result: Result, rows: Ints, show: Show) -> Table:
     header = ["Defect", show.distance.label("Distance"), "Depth", show.length.label("Length")]
-    header += [show.pressure.label("Allowable"), show.rate.label("Rate"), "Years", "Limit", "Assessed with"]
+    header += [
+        show.pressure.label("Accepted up to"),
+        show.rate.label("Rate"),
+        "Years",
+        "Limit",
+        "Assessed with",
+    ]
     shown = result.one_per_combination(rows, MOST_ROWS)
+    verdicts_mpa = result.assessment.acceptance.verdict_mpa[shown]
     cells = [
         [row.id, show.distance.bare(row.distance_m), percent(row.depth_frac), show.length.bare(row.length_mm),
-         show.pressure.bare(row.allowable_pressure_mpa), show.rate.bare(row.rate_mm_per_yr),
+         show.pressure.bare(verdict_mpa) if verdict_mpa else "none", show.rate.bare(row.rate_mm_per_yr),
          years(row.years_to_limit), row.limit or BLANK, row.combination or BLANK]
-        for row in result.defects.iloc[shown].itertuples()
+        for row, verdict_mpa in zip(result.defects.iloc[shown].itertuples(), verdicts_mpa, strict=True)
     ]  # fmt: skip
-    caption = "The allowable pressure is that on the day of the run. A combination appears once."
+    caption = (
+        "The pressure is for the day of the inspection, with the defect's neighbours and every allowance. "
+        "Defects that are assessed together appear once."
+    )
     if len(rows) > len(shown):
         caption += f" defects.csv has all {len(rows):,}."
     return Table(header, cells, caption)

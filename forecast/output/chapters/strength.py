@@ -57,8 +57,8 @@ def _comparison(
     defects = shown.defects
     design_factors = " or ".join(f"{one:g}" for one in np.unique(defects.design_factor))
     text = (
-        f"The result rests on {acceptance.method}. Pressures are in {show.pressure.unit.symbol}, for the "
-        "day of the run. Part A allows for the tool's accuracy. The others take the depth as measured, with "
+        f"The result rests on {acceptance.method}. Pressures are in {show.pressure.unit.symbol}, as "
+        "inspected. Part A allows for the tool's accuracy. The others take the depth as measured, with "
         f"a design factor of {design_factors}. ERF is the local pressure over the allowable one, so above 1 "
         "a defect fails."
     )
@@ -128,7 +128,7 @@ def profile_picture(one: Singles, show: Show) -> Picture:
         figure.legend(loc="outside lower center", ncols=5)
 
     caption = (
-        f"Defect {one.defects.ids[0]} on the day of the run, by {method.title}: "
+        f"Defect {one.defects.ids[0]} on the day of the inspection, by {method.title}: "
         f"{show.pressure(found.pressure_mpa)} by its profile, against "
         f"{show.pressure(found.single_mpa)} as a single defect."
     )
