@@ -71,6 +71,9 @@ class RuleCheck:
 
 def check_rules(severity: Severity) -> RuleCheck:
     defects, run_date = severity.defects, severity.inspection.date
+    if (severity.project.schedule.discovered or run_date) < run_date:
+        problem, remedy = f"is before the latest run ({run_date})", "Update it or remove it."
+        raise InputError(problem, remedy, file=severity.project.path, key="[schedule] discovered")
     around = Surroundings(severity.project, severity.inspection.listing, defects)
     covered = tuple(around.covered_by(rule) & ~defects.repaired for rule in severity.rules)
     discovered = {rule.name: _discovered(severity, rule) for rule in severity.rules}
@@ -109,9 +112,6 @@ def _discovered(severity: Severity, rule: Rule) -> dt.date:
     """No later than the rule allows, unless the project says why that was impracticable."""
     project, run_date = severity.project, severity.inspection.date
     stated = project.schedule.discovered or run_date
-    if stated < run_date:
-        problem, remedy = f"is before the latest run ({run_date})", "Update it or remove it."
-        raise InputError(problem, remedy, file=project.path, key="[schedule] discovered")
     if rule.discovery is None or project.schedule.discovery_extension:
         return stated
     return min(stated, rule.discovery.within.after(run_date))

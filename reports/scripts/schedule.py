@@ -1,52 +1,47 @@
-"""The dig list and the trade-off for the 2022 run of the real line."""
+"""The plans for the real three-run line, under the US gas rules and under Part A."""
 
 from pathlib import Path
 
 import tomlkit
 
-from forecast.assessment.acceptance import check_acceptance
-from forecast.growth.fixed import fixed_growth
-from forecast.inputs.defects import place_defects
-from forecast.inputs.inspection import read_inspections
-from forecast.planning.schedule import Schedule, plan_schedule
-from forecast.planning.trade_off import milestones
+import forecast
+from forecast.output.headline import Headline
+from forecast.output.wording import Show
 from forecast.project.file import parse_project
 from reports.scripts.common import real_data, table, write_report
 
-
-def real_schedule(data: Path, method: str) -> Schedule:
-    written = {
-        "line": {"diameter": "24 in", "grade": "X65", "pressure": "1025 psi"},
-        "run": [{"file": "ili/three-runs.xlsx", "sheet": "2022", "date": "2022-02-23", "tolerance": "10 %"}],
-        "growth": {"rate": "0.1 mm/yr", "rate_std": "0.05 mm/yr"},
-        "assessment": {"method": method},
-        "schedule": {"dig_cost": 1, "inspection_cost": 10},
-    }
-    project = parse_project(tomlkit.dumps(written), data / "project.toml")
-    inspection = read_inspections(project)[-1]
-    defects = place_defects(project, inspection)[0]
-    growth = fixed_growth(project.growth, defects).growth
-    return plan_schedule(project, inspection, defects, growth, check_acceptance(project, defects, growth))
+DATES = {"2007": "2007-06-19", "2015": "2015-05-06", "2022": "2022-02-23"}
+GAS = {"assessment": {"method": "modified-b31g"}, "schedule": {"rules": "us-gas-hca", "class_location": 2}}
+BASES = {"Modified B31G, `us-gas-hca`, Class 2": GAS, "RP-F101 Part A (2004), no rules": {}}
 
 
-def describe(schedule: Schedule) -> str:
-    steps = milestones(schedule.trade_off)
-    rows = [[row.digs, f"{row.interval_years:.2f}", f"{row.cost_per_year:.1f}"] for row in steps.itertuples()]
-    return (
-        f"## {schedule.governed_by.method}\n\n"
-        f"Unacceptable now: {schedule.unacceptable_now} defects, in {schedule.required_digs} digs. With "
-        f"only those repaired, the interval is {schedule.interval_years:.2f} years. The cheapest plan has "
-        f"{schedule.cheapest.digs} digs and lasts {schedule.cheapest.interval_years:.2f} years.\n\n"
-        + table(["Digs", "Interval (years)", "Cost a year (digs)"], rows)
-    )
+def real_project(data: Path, sheets=tuple(DATES), **sections) -> str:
+    workbook = str(data / "ili" / "three-runs.xlsx")
+    runs = [{"file": workbook, "sheet": name, "date": DATES[name], "tolerance": "10 %"} for name in sheets]
+    line = {"name": "Real line", "diameter": "24 in", "grade": "X65", "pressure": "1025 psi"}
+    return tomlkit.dumps({"line": line, "run": runs, **sections})
+
+
+def describe(title: str, result: forecast.Result) -> str:
+    words, years = Headline(result, Show(result.project.units)), result.plan.digs_by_year
+    steps = [[one.step, one.defects, one.joints] for one in result.reconciliation]
+    sentences = (words.pressure, words.digs, words.difference, words.inspection, words.alternatives)
+    parts = [
+        table(["Year", *years], [["Digs", *years.values()]]),
+        table(["Step", "Defects", "Joints"], steps),
+    ]
+    return "\n\n".join([f"## {title}", " ".join(sentences), *parts])
 
 
 if __name__ == "__main__":
+    projects = {title: real_project(real_data(), **sections) for title, sections in BASES.items()}
     write_report(
         __file__,
-        "The schedule of a real line",
-        "The 2022 run of a 24 in, 17.5 km onshore line, from the anonymised hand-out of a 2026 "
-        "data-alignment challenge, at 1,025 psi. Assumed here: sizing of ±10 % at 80 % confidence, "
-        "growth of 0.1 ± 0.05 mm/yr, and an inspection that costs as much as ten digs.",
-        *(describe(real_schedule(real_data(), method)) for method in ("dnv-a", "modified-b31g")),
+        "The plan for a real line",
+        "Three inspections of a 24 in, 17.5 km onshore line at 1,025 psi, from the anonymised hand-out of a "
+        "2026 data-alignment challenge. Sizing is taken as ±10 % at 80 % confidence, and growth is fitted.",
+        *(
+            describe(title, forecast.run(parse_project(text, Path("p.toml"))))
+            for title, text in projects.items()
+        ),
     )

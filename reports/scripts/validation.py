@@ -11,8 +11,8 @@ TOPICS = {
 }
 OPENING = """# Validation
 
-Written by `python -m reports.scripts.validation`. [The other records](README.md) give the results on simulated lines
-and field data.
+Written by `python -m reports.scripts.validation`. [The other records](README.md) give the results on
+simulated lines and field data.
 
 ## Burst tests
 
