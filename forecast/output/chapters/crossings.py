@@ -170,6 +170,7 @@ def _along_picture(result: Result, show: Show) -> Picture:
             _points(bottom, x, np.minimum(life, horizon_yr), *kind)
         top.set(ylabel="Depth (% of wall)", ylim=(0, 100))
         bottom.set(ylabel="Years to the limit", xlabel=show.distance.label("Distance"))
+        bottom.set_ylim(-0.03 * horizon_yr, 1.03 * horizon_yr)
         bottom.xaxis.set_major_formatter(lambda value, _: f"{value:,.10g}")
         figure.legend(*top.get_legend_handles_labels(), loc="outside upper center", ncols=3, markerscale=1.6)
 

@@ -145,7 +145,8 @@ def worked_calculation(
     blocks = [
         _inputs(singles.take(np.array([position])), show),
         Heading("On the day of the run"),
-        *_worked(today, show),
+        *_members(today, show),
+        _worked(today, show),
     ]
     if np.isinf(years):
         return [
@@ -157,7 +158,8 @@ def worked_calculation(
         title = (
             f"After {failing.years:.2f} years, the first step that fails" if years else "With the allowance"
         )
-        blocks += [Heading(title), *_worked(failing, show)]
+        same = not years and np.array_equal(failing.members.defects.ids, today.members.defects.ids)
+        blocks += [Heading(title), *([] if same else _members(failing, show)), _worked(failing, show)]
     outcome = (
         f"is reached after {years:.2f} years, the last step of 0.01 year that passes"
         if years
@@ -194,7 +196,7 @@ def _inputs(one: Singles, show: Show) -> Facts:
     return Facts(pairs)
 
 
-def _worked(case: Case, show: Show) -> list[Block]:
+def _worked(case: Case, show: Show) -> Table:
     local_mpa, holds = case.pipe.pressure_mpa.item(), case.pipe.holds(np.array(case.pressure_mpa)).item()
     places = next(
         (n for n in range(4) if show.pressure(case.pressure_mpa, n) != show.pressure(local_mpa, n)), 4
@@ -204,10 +206,7 @@ def _worked(case: Case, show: Show) -> list[Block]:
     against = "local pressure" if factor == 1 else f"local incidental pressure, {factor:g} × MAOP + head"
     verdict = f"Against the {against}", " ".join(sides), "passes" if holds else "fails"
     caption = f"Units: {show.length.unit.symbol} for lengths, {show.pressure.unit.symbol} for stresses."
-    return [
-        *_members(case, show),
-        Table(["Formula", "Numbers", "Result"], [*Formulas(case, show).steps(), verdict], caption),
-    ]
+    return Table(["Formula", "Numbers", "Result"], [*Formulas(case, show).steps(), verdict], caption)
 
 
 def _members(case: Case, show: Show) -> list[Block]:
