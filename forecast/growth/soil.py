@@ -52,6 +52,24 @@ class SoilGrowth(Growth):
 
 
 @dataclass(frozen=True, eq=False)
+class MultipliedGrowth(Growth):
+    """So many `times` another growth. Without `spread`, only its mean."""
+
+    law: Growth
+    times: Floats
+    spread: bool = True
+
+    def after(self, years: Values) -> Moments:
+        return self._multiplied(self.law.after(years))
+
+    def rate(self) -> Moments:
+        return self._multiplied(self.law.rate())
+
+    def _multiplied(self, moments: Moments) -> Moments:
+        return Moments(self.times * moments.mean, self.spread * np.square(self.times) * moments.variance)
+
+
+@dataclass(frozen=True, eq=False)
 class WorseGrowth(Growth):
     """The larger mean and the larger variance of two models, at every time."""
 

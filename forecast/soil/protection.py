@@ -42,20 +42,28 @@ def rate_factor_through_alpha(
     return (1 + change / alpha) * np.power(pit_age_yr, change)
 
 
-def rate_factor_tenfold(shift_v: Values, spread: float = DEFAULT_SPREAD) -> RateFactor:
+def rate_factor_tenfold(shift_v: Values, spread: float = DEFAULT_SPREAD, most: Values = np.inf) -> RateFactor:
     """The rule of thumb (§3.3): F = 10^(n · shift / 100 mV), with n uniform between 1 ± spread.
 
     The report asks for a distribution and gives none. This one is bounded, so that more protection
-    always lowers both moments. `spread` is from 0 to 1.
+    always lowers both moments. `spread` is from 0 to 1. F is capped at `most`, which is 1 or more, since
+    a pit that has lost all protection corrodes no faster than freely.
 
     >>> round(float(rate_factor_tenfold(-0.1, spread=0).mean), 3)
     0.1
+    >>> float(rate_factor_tenfold(0.25, most=6).mean)
+    6.0
     """
     if not 0 <= spread <= 1:
         raise ValueError("the spread must be between 0 and 1")
 
-    def mean_of_exp(log_factor: Floats) -> Floats:
-        return np.exp((1 - spread) * log_factor) * exprel(2 * spread * log_factor)
-
     log_factor = np.multiply(shift_v, np.log(10) / VOLTS_PER_DECADE)
-    return RateFactor(mean_of_exp(log_factor), mean_of_exp(2 * log_factor))
+    lowest, width = (1 - spread) * log_factor, 2 * spread * log_factor  # of ln F
+    room = np.log(most) - lowest
+    below_cap = np.where(width > 0, np.clip(room / np.where(width > 0, width, 1), 0, 1), room >= 0)
+
+    def moment(power: int) -> Floats:
+        uncapped = np.exp(power * lowest) * exprel(power * width * below_cap)
+        return below_cap * uncapped + (1 - below_cap) * np.where(below_cap < 1, most, 0) ** power
+
+    return RateFactor(moment(1), moment(2))

@@ -1,5 +1,6 @@
-"""Speed of the soil model: the fit, and a million defects in 1,000 soil segments."""
+"""Speed of the soil model: the fit, a million defects in 1,000 soil segments, and a long survey."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -12,11 +13,21 @@ import pandas as pd
 from forecast.arrays import chunks
 from forecast.growth.soil import soil_growth
 from forecast.project.file import load_project
-from reports.scripts.common import real_data, table, write_report
+from reports.scripts.common import REPORTS, real_data, table, write_report
 from tests.builders import steady, write_project
 from tests.corroded import corrode
 
 SEGMENTS = 1000
+LONG_LINE = """
+soil = { survey = "survey.csv", date = 2026-01-01, texture = "clay", ph = 6.5, coating = "fbe" }
+[line]
+diameter = "610 mm"
+wall = "9.5 mm"
+grade = "X60"
+pressure = "7 MPa"
+installed = 1990-01-01
+length = "100 km"
+"""
 
 
 def seconds(work, clock=time.process_time):
@@ -64,15 +75,38 @@ def growth_row(project, count):
     ]
 
 
-def fit_sentence(folder):
-    def python(*arguments):
-        command = [sys.executable, *map(str, arguments)]
-        return seconds(lambda: subprocess.run(command, check=True, capture_output=True), time.perf_counter)
+def python(*arguments):
+    """CPU seconds of a whole command."""
+    command = [sys.executable, *map(str, arguments)]
+    return seconds(
+        lambda: subprocess.run(command, check=True, capture_output=True), lambda: sum(os.times()[2:4])
+    )
 
+
+def survey_sentence(folder):
+    random, at_m = np.random.default_rng(0), np.arange(100_001)
+    off_mv = np.round(-950 + 80 * np.sin(at_m / 900) + random.normal(0, 25, len(at_m)))
+    stations = [f"{metres // 1000}+{metres % 1000:03d}" for metres in at_m]
+    survey = pd.DataFrame({"Station": stations, "ON (mV)": off_mv - 170, "OFF (mV)": off_mv})
+    survey.to_csv(folder / "survey.csv", index=False)
+    (folder / "long.toml").write_text(LONG_LINE)
+    long_s, small_s = (
+        python("-m", "forecast", "run", project, "--out", folder / project.stem)
+        for project in (folder / "long.toml", REPORTS.parent / "data" / "north-sea" / "project.toml")
+    )
+    return (
+        f"`forecast run` on a simulated 100 km line with a reading every metre and no inspection takes "
+        f"{long_s:.1f} s, for {len(pd.read_csv(folder / 'long' / 'segments.csv')):,} segments. The "
+        f"four-defect example takes {small_s:.1f} s, so the ratio is **{long_s / small_s:.1f}**; the target "
+        "is under 10."
+    )
+
+
+def fit_sentence(folder):
     fit_s = python("-m", "forecast", "fit", real_data() / "soil" / "field-pits.csv", "--out", folder / "fit")
     import_s = python("-c", "import lmfit, matplotlib.figure, statsmodels.regression.linear_model")
     return (
-        f"`forecast fit` on the 245 field rows takes {fit_s:.1f} s from start to report, with both forms "
+        f"`forecast fit` on the 245 field rows takes {fit_s:.1f} s from start to report, with every form "
         f"cross-validated. That is {fit_s / import_s:.1f} times as long as importing its three libraries."
     )
 
@@ -96,6 +130,7 @@ def main() -> None:
             "CPU time, best of three.",
             table(header, [growth_row(project, count) for count in (100_000, 1_000_000)]),
             fit_sentence(Path(name)),
+            survey_sentence(Path(name)),
         )
 
 

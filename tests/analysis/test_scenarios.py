@@ -7,6 +7,7 @@ import forecast
 from forecast.analysis.scenarios import what_if
 from forecast.analysis.scenarios.change import apply_change
 from forecast.project.sections.scenario import ScenarioSection
+from forecast.soil.protection import rate_factor_tenfold
 from tests.builders import listing_text, make_project, write_project
 
 SOIL = {"texture": "clay", "potential": "-800 mV", "coating": "coal tar"}
@@ -86,6 +87,51 @@ def test_a_change_after_the_crossing_comes_too_late(base):
         assert years(base, **change, date="2023-01-01") > base.schedule.interval_years
 
 
+def test_the_three_ways_to_change_the_potential_agree(base):
+    ways = ({"potential": "-950 mV"}, {"potential_at_least": "-950 mV"}, {"potential_shift": "-150 mV"})
+    assert len({years(base, **way) for way in ways}) == 1
+    assert years(base, potential_at_least="-700 mV") == base.schedule.interval_years
+
+
+def test_after_a_change_ends_the_rate_is_the_bases_and_the_loss_stays(base):
+    """Analytic: with no spread, +10 mV is 10^0.1 times 0.3 mm/yr."""
+    keys = {"potential_shift": "+10 mV", "cp_model": "tenfold", "cp_spread": 0, "until": "2026-01-01"}
+    growth = apply_change(base.evidence, base.schedule, scenario(**keys)).growth
+    assert growth.after(10.0).mean == pytest.approx(0.3 * (4 * 10**0.1 + 6))
+
+
+def test_a_lower_pressure_helps_only_while_it_lasts(base):
+    assert years(base, pressure="12 MPa", until="2024-01-01") == base.schedule.interval_years
+    assert years(base, pressure="12 MPa", until="2028-01-01") == pytest.approx(6, abs=0.01)
+
+
+def test_a_scenario_needs_the_digs_and_cost_of_the_project_that_it_describes(tmp_path):
+    costs = {"schedule": {"interval": "5 yr", "dig_cost": 40, "inspection_cost": 300}}
+    result = run(tmp_path / "a", scenario=[{"name": "Lower", "pressure": "12 MPa"}], **costs)
+    lower = run(tmp_path / "b", line={"pressure": "12 MPa"}, **costs)
+    table = result.tables["scenarios"]
+    assert table["plan_digs"].tolist() == [result.plan.digs, lower.plan.digs]
+    assert table["plan_cost"].tolist() == [result.plan.cost, lower.plan.cost]
+    assert lower.plan.digs < result.plan.digs
+
+
+def test_a_pit_that_its_soil_does_not_explain_gains_nothing_from_cp(tmp_path):
+    result = run(tmp_path, defects=[(30, 100)], growth={"model": "soil"}, soil=SOIL | {"coating": "fbe"})
+    assert (
+        years(result, potential="-1.1 V")
+        == result.schedule.interval_years
+        > years(result, potential="-0.6 V")
+    )
+
+
+@given(st.floats(-0.3, 0.4), st.floats(0, 1), st.floats(1, 50))
+def test_the_capped_tenfold_factor_has_the_moments_of_its_draws(shift_v, spread, most):
+    decades = 1 + spread * np.linspace(-1, 1, 20001)
+    factors = np.minimum(10 ** (decades * shift_v / 0.1), most)
+    expected = (factors.mean(), np.square(factors).mean())
+    assert rate_factor_tenfold(shift_v, spread, most) == pytest.approx(expected, rel=0.01)
+
+
 def test_a_change_acts_only_in_its_range(base):
     second_crossing = base.defects["years_to_limit"][1]
     assert years(base, pressure="12 MPa", **{"from": "75 m"}) == base.schedule.interval_years
@@ -139,6 +185,9 @@ def test_inputs_are_ranked_one_at_a_time_and_overprotection_is_warned_of(tmp_pat
         ({"scenario": [{"name": "a"}]}, "changes nothing"),
         ({"scenario": [{"name": "a", "potential": "850 mV"}]}, "sign|negative"),
         ({"scenario": [{"name": "a", "repair": True}]}, "needs a range"),
+        ({"scenario": [{"name": "a", "potential_shift": "100 mV"}]}, "has no sign"),
+        ({"scenario": [{"name": "a", "potential": "-1 V", "potential_shift": "-0.1 V"}]}, "in two ways"),
+        ({"scenario": [{"name": "a", "ph": 5, "date": "2030-01-01", "until": "2029-01-01"}]}, "not after"),
         ({"sweep": [{"vary": "presure", "values": ["1 MPa"]}]}, 'Did you mean "pressure"'),
         ({"sweep": [{"vary": "pressure", "values": [5]}]}, "has no unit"),
         ({"sweep": [{"vary": "coating", "target": "10 yr"}]}, "can be solved for"),

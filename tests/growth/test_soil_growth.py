@@ -9,16 +9,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from forecast.analysis.evidence import gather_evidence
 from forecast.errors import InputError
 from forecast.growth.soil import soil_growth
 from forecast.inputs.soil.exposure import read_exposure
 from forecast.output.chapters.soil import soil_chapter
-from forecast.output.document import Picture, Table
+from forecast.output.document import Picture
 from forecast.output.wording import Show
 from forecast.project.file import load_project
 from forecast.project.soil_models import load_model, shipped_models
 from forecast.units import years_between
-from tests.builders import make_project, write_project
+from tests.builders import listing_text, make_project, write_project
 from tests.corroded import corrode
 from tests.soil.made_up_pits import CLAY
 
@@ -106,7 +107,6 @@ def test_defects_take_their_segment_and_gaps_take_the_general_soil(tmp_path):
     volts, given = exposure.likely_potential_v, ~np.isnan(exposure.potential_v)
     assert volts[given] == pytest.approx([-1.1, -0.6, -0.6])
     assert -1 < volts[0] < -0.7
-    assert {Picture, Table} <= set(map(type, soil_chapter(fit, Show(project.units)).blocks))
 
 
 def test_single_samples_reach_half_way_to_the_next(tmp_path):
@@ -127,11 +127,11 @@ def test_the_example_line_takes_its_rates_from_the_soil(command, tmp_path):
     assert rate[0] == rate[1] < rate[5] < rate[4] == 0.05 < rate[2] == rate[3]
 
 
-def test_no_defects():
-    project = make_project(line=LINE, soil=SOIL)
-    fit = grow(project, 0)
-    assert fit.growth.after(5.0).mean.shape == (0,)
-    assert soil_chapter(fit, Show(project.units)).title == "Growth from soil"
+def test_no_defects(tmp_path):
+    project = load_project(write_project(tmp_path, listing_text(), line=LINE, soil=SOIL))
+    evidence = gather_evidence(project)
+    assert evidence.fit.growth.after(5.0).mean.shape == (0,)
+    assert Picture in set(map(type, soil_chapter(evidence, Show(project.units)).blocks))
 
 
 def test_a_model_file_is_an_input_of_the_project_and_a_shipped_name_is_not(tmp_path):

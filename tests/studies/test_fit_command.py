@@ -2,10 +2,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from forecast.inputs.soil.pits import read_pits
 from forecast.project.soil_models import load_model
+from forecast.soil.fitting.fit import fit_soil
 from forecast.studies.sites.study import forecast_sites
 from forecast.studies.soil_fit.study import fit_model
 from reports.scripts import soil_models
+from reports.scripts.soil_subsets import subsets
 from tests.soil.made_up_pits import as_table, simulated_pits
 
 
@@ -49,6 +52,16 @@ def test_a_table_that_cannot_be_fitted_gets_a_message(command, tmp_path, text, m
     assert finished.code == 2
     assert message in finished.err
     assert "pits.csv" in finished.err
+
+
+def test_small_sets_of_field_pits_are_predicted_by_their_own_fits(real_data):
+    """reports/soil.md does the same for 100."""
+    model = load_model()
+    pits = read_pits(real_data / "soil" / "field-pits.csv", model.coating_scores).pits
+    for some in map(pits.take, subsets(pits, 10)):
+        fit = fit_soil(some, model)
+        fitted_mm = fit.fits[fit.best_form].law.median_depth_mm(some.soils.values, some.age_yr)
+        assert 1 / 1.5 < np.median(fitted_mm) / np.median(some.depth_mm) < 1.5
 
 
 def test_the_field_data_meet_the_targets_and_give_the_shipped_models(real_data):

@@ -6,56 +6,59 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forecast.analysis.evidence import Evidence
+from forecast.analysis.scenarios.growth import Reach, changed_growth
 from forecast.arrays import Bools
-from forecast.errors import InputError
-from forecast.growth.base import EitherGrowth, Growth, GrowthFit
-from forecast.growth.changed import FactoredGrowth, ScaledGrowth, SwitchedGrowth
-from forecast.growth.soil import WorseGrowth, soil_growth
+from forecast.growth.base import Growth
 from forecast.inputs.defects import Defects
 from forecast.inputs.repairs import DefectFinder
-from forecast.inputs.soil.exposure import read_exposure
-from forecast.notes import Note
+from forecast.notes import Effect, Note
 from forecast.planning.schedule import Schedule
 from forecast.project.sections.scenario import ScenarioSection
 from forecast.project.sections.schedule import DefectChoice
 from forecast.project.sections.tolerance import sizing_of
-from forecast.soil.protection import rate_factor_tenfold
 from forecast.units import years_between
-
-OVERPROTECTION_V = -1.2
 
 
 @dataclass(frozen=True, eq=False)
 class Change:
-    """`defects` are as they will be from `start_yr` on. `growth` holds from the day of the run."""
+    """`defects` are as they will be from `start_yr` to `end_yr`. `growth` holds from the day of the run."""
 
     start_yr: float
+    end_yr: float
     defects: Defects
     growth: Growth
     notes: tuple[Note, ...]
 
 
 def apply_change(evidence: Evidence, base: Schedule, scenario: ScenarioSection) -> Change:
-    defects, run_date = evidence.defects, evidence.latest.date
+    reach = _reach(evidence, scenario)
+    changed = _with_tool(evidence, _with_pressure(evidence, scenario, reach), scenario, reach.touched)
+    changed = replace(changed, repaired=evidence.defects.repaired | _repairs(evidence, base, scenario, reach))
+    growth, soil_notes = changed_growth(evidence, scenario, reach)
+    notes = (*_notes(evidence, scenario, reach), *soil_notes)
+    return Change(reach.start_yr, reach.end_yr, changed, growth, notes)
+
+
+def _reach(evidence: Evidence, scenario: ScenarioSection) -> Reach:
+    run_date, predicted = evidence.latest.date, evidence.uninspected
     start_yr = max(years_between(run_date, scenario.date or run_date), 0.0)
-    inside = np.ones(len(defects), dtype=bool)
-    if scenario.from_m is not None:
-        inside &= defects.distance_m >= scenario.from_m
-    if scenario.to_m is not None:
-        inside &= defects.distance_m <= scenario.to_m
-    changed = _with_tool(evidence, _with_pressure(evidence, scenario, inside), scenario, inside)
-    changed = replace(changed, repaired=defects.repaired | _repairs(evidence, base, scenario))
-    growth, soil_notes = _growth(evidence, scenario, inside, start_yr)
-    return Change(start_yr, changed, growth, (*_notes(evidence, scenario, inside), *soil_notes))
+    end_yr = max(years_between(run_date, scenario.until), start_yr) if scenario.until else np.inf
+    first_m = -np.inf if scenario.from_m is None else scenario.from_m
+    last_m = np.inf if scenario.to_m is None else scenario.to_m
+    from_m, to_m = (predicted.from_m, predicted.to_m) if predicted else (evidence.defects.distance_m,) * 2
+    wholly = (from_m >= first_m) & (to_m <= last_m)
+    touched = wholly | ((to_m > first_m) & (from_m < last_m))
+    return Reach(start_yr, end_yr, touched, touched & ~wholly)
 
 
-def _with_pressure(evidence: Evidence, scenario: ScenarioSection, inside: Bools) -> Defects:
+def _with_pressure(evidence: Evidence, scenario: ScenarioSection, reach: Reach) -> Defects:
     defects = evidence.defects
     if scenario.pressure_mpa is None:
         return defects
     # For the whole line, a segment with a pressure of its own moves in proportion.
     share = defects.maop_mpa / evidence.project.line.pressure_mpa if scenario.whole_line else 1.0
-    return replace(defects, maop_mpa=np.where(inside, share * scenario.pressure_mpa, defects.maop_mpa))
+    maop_mpa = np.maximum(share * scenario.pressure_mpa, defects.maop_mpa * reach.partly)
+    return replace(defects, maop_mpa=np.where(reach.touched, maop_mpa, defects.maop_mpa))
 
 
 def _with_tool(evidence: Evidence, defects: Defects, scenario: ScenarioSection, inside: Bools) -> Defects:
@@ -69,72 +72,33 @@ def _with_tool(evidence: Evidence, defects: Defects, scenario: ScenarioSection, 
     )
 
 
-def _repairs(evidence: Evidence, base: Schedule, scenario: ScenarioSection) -> Bools:
-    dug = (base.dig_numbers > 0) & (base.dig_numbers <= (scenario.digs or 0))
+def _repairs(evidence: Evidence, base: Schedule, scenario: ScenarioSection, reach: Reach) -> Bools:
+    repaired = (base.dig_numbers > 0) & (base.dig_numbers <= (scenario.digs or 0))
+    if evidence.uninspected:  # a dig uncovers no more than its own trench
+        repaired &= evidence.uninspected.measured
     if not scenario.repair:
-        return dug
+        return repaired
     if scenario.repair is True:
         chosen = DefectChoice.model_construct(from_m=scenario.from_m, to_m=scenario.to_m)
     else:
         chosen = DefectChoice.model_construct(ids=scenario.repair)
     finder = DefectFinder(evidence.project, evidence.latest, evidence.defects)
-    return dug | finder.covered(chosen, f'[[scenario]] "{scenario.name}" repair')
+    return repaired | (finder.covered(chosen, f'[[scenario]] "{scenario.name}" repair') & ~reach.partly)
 
 
-def _growth(
-    evidence: Evidence, scenario: ScenarioSection, inside: Bools, start_yr: float
-) -> tuple[Growth, list[Note]]:
-    project, defects, run_date = evidence.project, evidence.defects, evidence.latest.date
-    base, changes = evidence.fit.growth, scenario.soil_values()
-    if not changes:
-        return base, []
-    if not project.soil:
-        problem = "a change of CP, coating or soil needs today's values to compare with"
-        remedy = (
-            'Add a [soil] section, like potential = "-850 mV" and coating = "coal tar", and [line] installed.'
-        )
-        raise InputError(problem, remedy, file=project.path, key=f'scenario "{scenario.name}"')
-    growth, notes = base, []
-    by_rule_of_thumb = scenario.cp_model == "tenfold" and changes.pop("potential_v", None) is not None
-    if changes:
-        changed = soil_growth(project, defects, run_date, changes, as_prior=True)
-        usual = soil_growth(project, defects, run_date, as_prior=True)
-        notes = _beyond_the_model(usual, changed, inside)
-        if evidence.fit.model == "soil":
-            growth = SwitchedGrowth(base, start_yr, changed.growth)
-        else:
-            growth = ScaledGrowth(base, start_yr, usual.growth, changed.growth)
-    if scenario.potential_v is not None:
-        exposure = read_exposure(project, defects.distance_m, run_date)
-        base_v, given = exposure.likely_potential_v, ~np.isnan(exposure.potential_v)
-        if by_rule_of_thumb:
-            factor = rate_factor_tenfold(scenario.potential_v - base_v, scenario.cp_spread)
-            growth = FactoredGrowth(growth, start_yr, *factor)
-        if not given[inside].all():
-            notes.append(
-                Note("Today's potential is not given, so the soil class's usual one stands in.", True)
-            )
-    if (unknown := inside & ~defects.external & ~defects.internal).any():
-        growth = EitherGrowth(unknown, WorseGrowth(growth, base), growth)
-        notes.append(Note("Defects on an unknown surface may be internal, so they gain nothing.", True))
-    return EitherGrowth(inside & ~defects.internal, growth, base), notes
-
-
-def _beyond_the_model(usual: GrowthFit, changed: GrowthFit, inside: Bools) -> list[Note]:
-    """The soil model's flags that the change raises. Today's depths say nothing about changed conditions."""
-    known = {"deeper_than_soil_predicts", *(flag.name for flag in usual.flags)}
-    raised = (flag for flag in changed.flags if flag.name not in known and flag.rows[inside].any())
-    return [Note(f"{flag.meaning}.", warning=flag.name == "negative_k") for flag in raised]
-
-
-def _notes(evidence: Evidence, scenario: ScenarioSection, inside: Bools) -> Iterator[Note]:
-    if scenario.potential_v is not None and scenario.potential_v < OVERPROTECTION_V:
+def _notes(evidence: Evidence, scenario: ScenarioSection, reach: Reach) -> Iterator[Note]:
+    if reach.end_yr == 0:
         yield Note(
-            "Past −1.2 V, overprotection can disbond coating and embrittle steel; neither is modelled.", True
+            "It ends before the forecast starts, so it changes nothing.",
+            True,
+            "Check its dates.",
+            Effect.LITTLE,
         )
-    if scenario.date and scenario.date < evidence.latest.date:
+    elif scenario.date and scenario.date < evidence.latest.date:
         yield Note("Its date is before the latest run, whose depths stand; it applies from the run.")
-    if len(inside) and not inside.any():
-        yield Note("No defect lies in its range.", True)
+    if len(reach.touched) and not reach.touched.any():
+        yield Note("No defect lies in its range.", True, "Check from and to.", Effect.LITTLE)
+    if scenario.digs and evidence.uninspected:
+        yield Note("A dig repairs only the pits that it finds; to replace a stretch, write repair = true.")
     if (scenario.pressure_mpa or 0) > evidence.project.line.pressure_mpa:
         yield Note("Its pressure is above the MAOP. Only corroded pipe is checked against it.")

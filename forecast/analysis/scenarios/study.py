@@ -1,9 +1,10 @@
 """All of a project's scenarios and sweeps beside the base, and the inputs ranked by their effect."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from forecast.analysis.assessment import Assessment
@@ -37,8 +38,12 @@ class Study:
                 "required_digs": one.required_digs,
                 "digs": one.digs,
                 "digs_for_years": one.digs_for_years,
+                "plan_interval_years": one.plan.interval_years,
+                "plan_digs": one.plan.digs,
+                "plan_immediate_digs": one.plan.immediate_digs,
+                "plan_cost": np.nan if one.plan.cost is None else one.plan.cost,
                 "governed_by": one.governed_by.sentence,
-                "notes": " ".join(note.text for note in one.notes),
+                "notes": " ".join(map(str, one.notes)),
             }
             for one in self.outcomes
         ]
@@ -51,7 +56,7 @@ class Study:
             for note in outcome.notes:
                 named.setdefault(note, []).append(f"“{outcome.name}”")
         return tuple(
-            Note(f"Scenario {', '.join(names)}: {note.text}", note.warning) for note, names in named.items()
+            replace(note, text=f"Scenario {', '.join(names)}: {note.text}") for note, names in named.items()
         )
 
     @property
@@ -63,6 +68,7 @@ class Study:
                 {
                     "vary": one.vary,
                     "target_years": one.target_years,
+                    "met_already": one.met_already,
                     "potential_v" if one.vary == "potential" else "pressure_mpa": one.value
                     if one.reached
                     else None,
@@ -78,6 +84,8 @@ def _headline(outcome: Outcome) -> dict[str, Any]:
         "interval_years": outcome.interval_years,
         "reassess_by": outcome.reassess_by,
         "digs": outcome.digs,
+        "plan_digs": outcome.plan.digs,
+        "plan_cost": outcome.plan.cost,
     }
 
 
@@ -98,7 +106,7 @@ def study_scenarios(evidence: Evidence, assessment: Assessment, progress: Progre
         cases=tuple((scenario, try_out(scenario)) for scenario in scenarios),
         ranking=_rank_inputs(base, scenarios, try_out),
         solutions=tuple(
-            solve(project, one, one.target_yr, try_out) for one in project.sweeps if one.target_yr
+            solve(project, one, one.target_yr, try_out, base) for one in project.sweeps if one.target_yr
         ),
     )
 

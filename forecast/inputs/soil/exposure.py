@@ -53,6 +53,10 @@ class Exposure:
         return self.soils.values["potential_v"][self.soil]
 
     @property
+    def potential_mv(self) -> Floats:
+        return np.round(1e3 * self.potential_v, 6)
+
+    @property
     def likely_potential_v(self) -> Floats:
         """At each defect, with its soil class's median where none is given."""
         return _likely_v(self.model, self.soils)[self.soil]
