@@ -1,5 +1,6 @@
 """The two ways in which the work can fail."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 
@@ -37,6 +38,20 @@ class InputError(ForecastError, ValueError):
         self.problem, self.remedy = problem, remedy
         self.file, self.sheet, self.row, self.column, self.key = file, sheet, row, column, key
 
+    @staticmethod
+    def together(errors: Sequence["InputError"], remedy: str = "") -> "InputError":
+        """One error for all the problems of a file. A `remedy` stands in for their own."""
+        first = errors[0]
+        if len(errors) == 1:
+            first.remedy = remedy or first.remedy
+            return first
+        lines = "".join(
+            f"\n- {InputError(one.problem, '' if remedy else one.remedy, row=one.row, column=one.column)}"
+            for one in errors
+        )
+        problem = f"has {len(errors)} problems:{lines}"
+        return InputError(problem, remedy and f"\n{remedy}", file=first.file, sheet=first.sheet)
+
     def __str__(self) -> str:
         places = [
             self.file and str(self.file),
@@ -46,5 +61,5 @@ class InputError(ForecastError, ValueError):
             self.key,
         ]
         where = ", ".join(place for place in places if place)
-        message = f"{self.problem.rstrip('.')}. {self.remedy}".strip()
+        message = f"{self.problem.rstrip('.')}. {self.remedy}".strip().replace(" \n", "\n")
         return printable(f"{where}: {message}" if where else message)

@@ -2,11 +2,13 @@
 
 import codecs
 import re
+import unicodedata
 from collections.abc import Callable
 from pathlib import Path
 
 from forecast.errors import InputError
 from forecast.files import limits
+from forecast.files.kinds import binary_kind
 from forecast.notes import Note
 
 _MARKS = (
@@ -19,6 +21,10 @@ _WESTERN = ("cp1252", "cp1250", "mac_roman", "cp850")
 _EASTERN = ("cp1251", "gb18030", "koi8_r", "cp866", "big5", "cp932")
 _SAMPLE_BYTES = 2**16
 _STRAY = re.compile(r"[\udc80-\udcff]")
+# No tense first consonant, no rare vowel, and one of the six usual last consonants or none.
+_USUAL_SYLLABLE = re.compile(
+    "[^\u1101\u1104\u1108\u110a\u110d][^\u1164\u116b\u1170][\u11a8\u11ab\u11af\u11b7\u11b8\u11bc]?"
+)
 _SIGNS = "°±µ²³·×Ωº–—‘’“”…€"
 
 Familiarity = Callable[[str], int]
@@ -35,13 +41,18 @@ def read_bytes(path: Path, count: int = -1) -> bytes:
 
 
 def read_text(
-    path: Path, encoding: str | None = None, familiarity: Familiarity | None = None
+    path: Path,
+    encoding: str | None = None,
+    familiarity: Familiarity | None = None,
+    remedy: str = "Save it as UTF-8 text.",
 ) -> tuple[str, tuple[Note, ...]]:
     """The text, and a note if its code page was guessed.
 
     `familiarity` counts the known words in a trial decoding, and so settles the guess where it can.
     """
     data, notes = read_bytes(path), []
+    if kind := binary_kind(data):
+        raise InputError(f"is {kind}, not text", remedy, file=path)
     encoding = encoding or _unicode_form(data)
     if encoding is None and (mended := _mostly_utf8(data)):
         data, encoding = mended, "utf-8"
@@ -51,8 +62,10 @@ def read_text(
         advice = "If letters look wrong, save it as UTF-8."
         notes.append(Note(f"{path.name} is not UTF-8 and was read as {encoding}. {advice}"))
     text = _decoded(data, encoding)
-    if text is None or "\0" in (text := text.rstrip("\0\x1a")):
+    if text is None and b"\0" not in data:
         raise InputError(f"is not text in {encoding}", "Save it as UTF-8 text.", file=path)
+    if text is None or "\0" in (text := text.rstrip("\0\x1a")):
+        raise InputError("is a binary file, not text", remedy, file=path)
     return text.lstrip("\ufeff"), tuple(notes)
 
 
@@ -98,6 +111,8 @@ def _likely_pages(sample: bytes) -> list[str]:
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
     if sum(run for run in runs if run > 2) < sum(runs) / 2:
         return [*sorted(_WESTERN, key=lambda page: _oddities(sample, page)), *_EASTERN]
+    if _is_korean(sample):
+        return ["cp949", *_EASTERN, *_WESTERN]
     if re.search(rb"[\xb0-\xb7\xba-\xbf]", sample) and _decoded(sample, "gb2312"):
         return ["gb18030", *_EASTERN, *_WESTERN]  # common in Chinese, and no letters in Russian
     from charset_normalizer import from_bytes
@@ -105,6 +120,15 @@ def _likely_pages(sample: bytes) -> list[str]:
     words = b" ".join(re.findall(rb"(?:[\x80-\xff][\x40-\x7e]?)+", sample))
     likely = [match.encoding for match in from_bytes(words, cp_isolation=list(_EASTERN))]
     return [*likely, *_EASTERN, *_WESTERN]
+
+
+def _is_korean(sample: bytes) -> bool:
+    """Chinese read as Korean gives syllables at random, half of which Korean seldom uses."""
+    letters = [
+        letter for letter in _decoded(sample, "euc_kr") or "" if letter.isalpha() and not letter.isascii()
+    ]
+    usual = sum(bool(_USUAL_SYLLABLE.fullmatch(unicodedata.normalize("NFD", letter))) for letter in letters)
+    return len(letters) > 1 and usual >= 0.85 * len(letters)
 
 
 def _oddities(sample: bytes, page: str) -> int:

@@ -9,6 +9,7 @@ from forecast.inputs.facts import labelled_facts, summary_date
 from forecast.inputs.listing.model import Listing
 from forecast.inputs.listing.read import read_listing
 from forecast.inputs.listing.words import load_vocabulary
+from forecast.inputs.tables.workbook import opened_once
 from forecast.project.file import Project
 from forecast.project.sections.run import RunSection
 from forecast.strength.sizing import Sizing
@@ -28,7 +29,8 @@ class Inspection:
 def read_inspections(project: Project) -> tuple[Inspection, ...]:
     """Oldest first."""
     refuse_impossible(project)
-    return tuple(_inspection(project, run) for run in project.runs)
+    with opened_once():
+        return tuple(_inspection(project, run) for run in project.runs)
 
 
 def _inspection(project: Project, run: RunSection) -> Inspection:

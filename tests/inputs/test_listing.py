@@ -34,7 +34,7 @@ def read(tmp_path_factory):
 
 
 def warnings(listing):
-    return " ".join(note.text for note in listing.notes if note.warning)
+    return " ".join(str(note) for note in listing.notes if note.warning)
 
 
 @pytest.mark.parametrize(
@@ -256,7 +256,7 @@ def test_an_empty_or_coarse_column_does_not_hide_a_loosely_named_one(read):
     assert defects[["length_mm", "depth_frac"]].to_numpy().tolist() == [[40, 0.25]]
 
 
-@pytest.mark.parametrize(("header", "before"), [("Call", ""), ("Type,Description", "Anomaly,")])
+@pytest.mark.parametrize(("header", "before"), [("Finding", ""), ("Type,Description", "Anomaly,")])
 def test_the_type_column_is_known_by_its_words(read, header, before):
     listing = read(f"{header},{PLAIN}", f"{before}dent,1,3,90", f"{before}metal loss,2,20,30")
     assert listing.defects["row"].tolist() == [3]

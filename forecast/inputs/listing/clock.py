@@ -54,7 +54,8 @@ def read_seam_clock(columns: Columns) -> Floats:
     if "seam_clock" in columns:
         try:
             everywhere = np.ones(len(table), dtype=bool)
-            return _degrees(table, columns.all("seam_clock")[0], everywhere).round(9) % 360
+            with table.gathering():
+                return _degrees(table, columns.all("seam_clock")[0], everywhere).round(9) % 360
         except InputError as error:
             columns.leave_unread(error)
     return np.full(len(table), np.nan)

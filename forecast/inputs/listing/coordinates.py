@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from forecast.arrays import Floats
-from forecast.errors import InputError
 from forecast.inputs.listing.columns import Columns
 
 _LIMITS_DEG = {"latitude": 90, "longitude": 180}
@@ -30,11 +29,8 @@ def _degrees(columns: Columns, field: str) -> Floats:
     texts = columns.text(field)
     if (written := np.isnan(degrees) & (texts != "").to_numpy()).any():
         degrees[written] = _sexagesimal(texts[written])
-    try:
-        wrong = np.abs(degrees) > _LIMITS_DEG[field]
-        table.refuse(wrong, columns.header(field), f"{{}} is no {field}", "Give WGS 84 degrees.")
-    except InputError as error:
-        columns.leave_unread(error)
+    if (np.abs(degrees) > _LIMITS_DEG[field]).any():
+        table.note(f'"{columns.header(field)}" is not read, since its values are not degrees of {field}.')
         return np.full(len(table), np.nan)
     return degrees
 

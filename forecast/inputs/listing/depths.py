@@ -8,6 +8,7 @@ from forecast.arrays import Bools, Floats
 from forecast.inputs.listing.columns import Column, Columns, mapping_hint
 from forecast.inputs.tables.names import squash
 from forecast.inputs.tables.numbers import EMPTY, matches
+from forecast.notes import Effect
 
 _DISAGREEMENT_FRAC = 0.03  # beyond what rounding explains
 
@@ -33,11 +34,13 @@ def read_depths(columns: Columns, wall_mm: Floats, assessed: Bools) -> Floats:
         _check_range(columns, column, share, assessed)
         share = _as_depth(column, share).clip(0, 1)
         if (differs := assessed & (np.abs(share - depth_frac) > _DISAGREEMENT_FRAC)).any():
-            table.note(
+            table.warn(
+                "depths_disagree",
                 f'"{column.header}" disagrees with "{_sources(columns)[0].header}" for '
                 f"{differs.sum():,} of the defects, first in row {table.rows[differs.argmax()]}. "
                 "The deeper reading is used.",
-                warning=True,
+                "Check both columns, and the wall.",
+                Effect.LITTLE,
             )
         depth_frac = np.where(differs | np.isnan(depth_frac), np.fmax(depth_frac, share), depth_frac)
     return depth_frac
@@ -80,11 +83,16 @@ def _share(columns: Columns, column: Column, lengths: dict[Column, Floats], asse
         if (values[small] == 1).any():
             raise table.error(None, header, "no value is above 1, so 1 could mean 100 % or 1 %", remedy)
         text = f'No value in "{header}" reaches 1, so they are read as fractions (0.10 for 10 %).'
-        table.note(f"{text} {remedy}", warning=True)
+        table.warn("percent_or_fraction", text, remedy, Effect.WHOLE_PLAN)
         return as_fraction
     if count := int((small & (values < 1)).sum()):
         problem = f'"{header}" is read as percent, though {count:,} of its values are below 1'
-        table.note(f"{problem}; 0.10 might have been meant as 10 %. {remedy}", warning=True)
+        table.warn(
+            "percent_or_fraction",
+            f"{problem}; 0.10 might have been meant as 10 %.",
+            remedy,
+            Effect.MISSING_DIG,
+        )
     return as_percent
 
 
@@ -104,4 +112,6 @@ def _check_range(columns: Columns, column: Column, share: Floats, assessed: Bool
     )
     problem = f"the {name} {{}} is over 100 % of the wall"
     remedy = "Check the value, the column's unit and the wall thickness."
+    # A wrong wall would make a right depth seem too deep.
+    assessed = assessed if column.is_share else assessed & ~table.refused
     table.refuse(assessed & (share > 1 + 1e-9), column.header, problem, remedy)

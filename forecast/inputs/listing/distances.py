@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 from forecast.arrays import Bools, Floats
 from forecast.inputs.listing.columns import Column, Columns
 from forecast.inputs.tables.numbers import contains, matches
+from forecast.notes import Effect
 
 _STATION = r"^(?i:sta\.?|km|kp|pk|k|пк)?\s*(?P<whole>-?\d+)\s*\+\s*(?P<rest>\d{2,3})(?P<part>[.,]\d+)?$"
 # How far along the defect each kind of distance lies. The deepest point is taken for the centre.
@@ -59,7 +60,7 @@ def distances_from_joints(rows: pd.DataFrame, columns: Columns) -> Floats:
     lengths = rows[rows["joint"] != ""].groupby("joint", sort=False)["joint_length_m"].median()
     numbers = pd.to_numeric(lengths.index.str.extract(r"(\d+(?:\.\d+)?)\D*$", expand=False)).to_numpy(float)
     if lengths.empty:
-        raise columns.missing("distance")
+        columns.require(["distance"])
     usual_m, usual = lengths.dropna().median(), "The median length"
     if np.isnan(usual_m):
         reach_m = (rows["weld_offset_m"] + rows["length_mm"].fillna(0) / 1e3).max()
@@ -74,7 +75,12 @@ def distances_from_joints(rows: pd.DataFrame, columns: Columns) -> Floats:
     known = lengths.fillna(usual_m)
     starts = known.cumsum() - known + skipped.cumsum() * usual_m
     text = "The listing has no distances, so they are counted from its first joint by adding joint lengths."
-    guess = f" {usual} is assumed for {guessed:,} joints: locate digs by joint and offset."
-    columns.table.note(text + guess * bool(guessed), warning=bool(guessed))
+    guess = f" {usual} is assumed for {guessed:,} joints."
+    if guessed:
+        columns.table.warn(
+            "made_up_distances", text + guess, "Locate digs by joint and offset.", Effect.LITTLE
+        )
+    else:
+        columns.table.note(text)
     offset_m = rows["weld_offset_m"].where(rows["kind"] != "weld", 0.0)
     return (rows["joint"].map(starts) + offset_m).to_numpy(dtype=float)

@@ -9,11 +9,13 @@ import pandas as pd
 from forecast.arrays import Bools, Ints
 from forecast.inputs.listing.columns import Columns
 from forecast.inputs.listing.words import Phrases
+from forecast.notes import Effect
 
 _SHORT_WORD = re.compile(r"\b[A-Za-z]{1,2}\b")
 _SAMPLE_ROWS = 2000
 _SAMPLE_TYPES = 50
 _MOSTLY = 0.75
+_QUALIFYING = ("lengthwise", "wall", "change", "apart")
 _OTHER_SIDE = {"internal": "external", "external": "internal"}
 
 CORROSION = ("corrosion", "cluster")
@@ -39,13 +41,20 @@ KINDS = pd.CategoricalDtype([*CORROSION, *REASONS])
 def classify(text: str, types: Phrases) -> str:
     """The first phrase says what the feature is; later ones mostly say what it is near.
 
+    A dent or a crack counts wherever it stands, since no corrosion formula covers it.
+
     >>> from forecast.inputs.listing.words import load_vocabulary
     >>> texts = "Metal loss near girth weld", "Girth Weld Anomaly", "metal loss-manufacturing anomaly"
     >>> [classify(text, load_vocabulary().types) for text in texts]
     ['corrosion', 'crack', 'mill']
     """
-    found = types.find(text)
+    said = [kind for kind, _ in types.find(text)]
+    found = _kinds(text, types)
     named = [kind for kind, _ in found if kind != "anomaly"]
+    if not named and {"wall", "change"} <= set(said):
+        return "component"
+    if named[:1] == ["weld"] and "lengthwise" in said:
+        named[0] = "component"
     if not named:
         return "anomaly" if found else "unknown"
     first, later = named[0], named[1:]
@@ -53,6 +62,8 @@ def classify(text: str, types: Phrases) -> str:
     of_the_mill = first == "mill" or (first == "metal_loss" and ("mill", True) in found[1:3])
     if of_the_mill and "corrosion" not in named and "?" not in text:
         return "mill"
+    if first in ("metal_loss", *CORROSION) and {"dent", "crack"} & set(later):
+        return "corroded dent" if "dent" in later else "crack"
     if first in ("metal_loss", "mill", *CORROSION):
         return "cluster" if "cluster" in named else "corrosion"
     if first in ("weld", "component", "dent") and corroded:
@@ -60,6 +71,23 @@ def classify(text: str, types: Phrases) -> str:
     if first in ("weld", "component") and (len(named) < len(found) or {"mill", "crack", "dent"} & set(later)):
         return "dent" if "dent" in later else "crack"
     return first
+
+
+def _kinds(text: str, types: Phrases) -> list[tuple[str, bool]]:
+    """Without the phrases that only qualify, and without a dent or crack that the text sets apart."""
+    found = types.find(text)
+    return [
+        (kind, adjoins)
+        for (last, _), (kind, adjoins) in zip([("", False), *found], found, strict=False)
+        if kind not in _QUALIFYING and not (last == "apart" and kind in ("dent", "crack"))
+    ]
+
+
+def speaks_of_damage(comments: pd.Series, types: Phrases) -> Bools:
+    """Which comments name a dent or a crack."""
+    codes, wordings = distinct_wordings(comments)
+    named = [any(kind in ("dent", "crack") for kind, _ in _kinds(text, types)) for text in wordings]
+    return np.array(named, dtype=bool)[codes]
 
 
 def by_distinct(texts: pd.Series, meaning: Callable[[str], str]) -> pd.Series:
@@ -84,7 +112,10 @@ def adopt_type_column(columns: Columns) -> None:
             columns.adopt("type", header)
             text = f'"{header}" is read as a type, judging by its words.'
             remedy = 'If it is none, name the type\'s column under [[run]], or add columns = { type = "" }.'
-            columns.table.note(f"{text} {remedy}", warning=columns.words.field(header) != "type")
+            if columns.words.field(header) == "type":
+                columns.table.note(f"{text} {remedy}")
+            else:
+                columns.table.warn("guessed_column", text, remedy, Effect.MISSING_DIG)
             return
 
 

@@ -8,19 +8,22 @@ import numpy as np
 import pandas as pd
 
 from forecast.arrays import Bools
+from forecast.inputs.checks.wording import some
 from forecast.inputs.listing.columns import Columns
 from forecast.inputs.listing.gaps import gap_table
 from forecast.inputs.listing.identity import cluster_ids, unique_ids
 from forecast.inputs.listing.joints import weld_table
-from forecast.inputs.listing.kinds import CORROSION, REASONS, adopt_type_column
+from forecast.inputs.listing.kinds import CORROSION, REASONS, adopt_type_column, speaks_of_damage
 from forecast.inputs.listing.landmarks import feature_table, reference_table
 from forecast.inputs.listing.model import OPTIONAL_COLUMNS, Listing
 from forecast.inputs.listing.repairs import find_repaired, repair_table, under_repairs
 from forecast.inputs.listing.rows import read_rows
+from forecast.inputs.listing.stacked import refuse_stacked, select_rows
+from forecast.inputs.listing.unread import note_unread
 from forecast.inputs.listing.words import Vocabulary, load_vocabulary
 from forecast.inputs.tables import Table, read_table, split_header
 from forecast.inputs.tables.names import plain_words, squash
-from forecast.notes import Flag
+from forecast.notes import Effect, Flag
 from forecast.project.sections.run import ColumnChoice, ReadingOptions
 
 _DEFECT_COLUMNS = [
@@ -73,16 +76,20 @@ def interpret(
     table: Table, words: Vocabulary, options: ReadingOptions, wall_mm: float | None, diameter_mm: float | None
 ) -> Listing:
     table.decimal = options.decimal
+    select_rows(table, options.where)
     columns = Columns(table, words, options.columns)
+    columns.explained |= {table.require(name) for name in options.where}
     if "type" not in options.columns:
         adopt_type_column(columns)
-    rows = read_rows(columns, wall_mm, diameter_mm)
-    if rows.empty:
-        raise table.error(None, None, "has no rows below its header", "Check that this is the whole listing.")
-    complete = (
-        rows[list(_NEEDED.values())].notna().all(axis=1).to_numpy() & (rows["length_mm"] > 0).to_numpy()
-    )
-    _check_complete(rows, rows["assessed"].to_numpy() & ~complete, columns, options)
+    with table.gathering():
+        rows = read_rows(columns, wall_mm, diameter_mm)
+        if rows.empty:
+            raise table.error(
+                None, None, "has no rows below its header", "Check that this is the whole listing."
+            )
+        complete = (rows[list(_NEEDED.values())].notna().all(axis=1) & (rows["length_mm"] > 0)).to_numpy()
+        _check_complete(rows, rows["assessed"].to_numpy() & ~complete & ~table.refused, columns, options)
+        refuse_stacked(columns, rows)
     kept = rows["assessed"].to_numpy() & complete
     repairs = repair_table(rows, columns)
     defects = _features(rows, kept, table)
@@ -93,13 +100,12 @@ def interpret(
     mills["length_mm"] = mills["length_mm"].fillna(0)
     welds, left_out = (
         weld_table(rows, columns),
-        _left_out(rows.loc[~kept, ["row", "type", "kind", "assessed"]], table),
+        _left_out(rows.loc[~kept, ["id", "row", "type", "kind", "assessed"]], table),
     )
     if defects.empty and not (rows["kind"] == "weld").any() and (rows["kind"] == "unknown").all():
         raise table.error(None, None, "no row is of a known type, or has a depth", table.list_headers())
-    if unused := columns.unused():
-        table.note(f"These columns are not read: {'; '.join(header[:80] for header in unused[:60])}.")
-    flags = (partly_repaired, _unknown_types(defects, table))
+    note_unread(columns, rows, wall_mm)
+    flags = (partly_repaired, _unknown_types(defects, table), _remarked_damage(defects, columns))
     return Listing(
         table.path,
         table.sheet,
@@ -126,7 +132,8 @@ def _check_complete(rows: pd.DataFrame, incomplete: Bools, columns: Columns, opt
     position, count = int(incomplete.argmax()), int(incomplete.sum())
     if options.incomplete_rows == "leave-out":
         text = f"Corrosion rows without a depth, length or distance are NOT assessed: {count:,}"
-        columns.table.note(f"{text}, first row {rows['row'][position]}.", warning=True)
+        text += f", first row {rows['row'][position]}."
+        columns.table.warn("incomplete_rows", text, "Ask the vendor for their sizes.", Effect.MISSING_DIG)
         return
     field = next((field for field, name in _NEEDED.items() if np.isnan(rows[name][position])), "length")
     raise columns.table.error(
@@ -152,25 +159,41 @@ def _examples(types: pd.Series) -> str:
 def _unknown_types(defects: pd.DataFrame, table: Table) -> Flag:
     unknown = ~defects["kind"].isin(CORROSION).to_numpy()
     if unknown.any():
-        table.note(
+        table.warn(
+            "unknown_type",
             f"Rows with a depth but no known anomaly type ({_examples(defects['type'][unknown])}) are "
-            f"assessed as corrosion: {unknown.sum():,}. A vocabulary file can say what they are.",
-            warning=True,
+            f"assessed as corrosion: {unknown.sum():,}.",
+            "If they are something else, say so in a vocabulary file.",
+            Effect.LITTLE,
         )
     return Flag(
         "unknown_type", "not listed as corrosion, but it has a depth and is assessed as such", unknown
     )
 
 
+def _remarked_damage(defects: pd.DataFrame, columns: Columns) -> Flag:
+    remarked = np.zeros(len(defects), dtype=bool)
+    if "comment" in columns and (remarked := speaks_of_damage(defects["comment"], columns.words.types)).any():
+        text = f"The vendor's comment names a dent, gouge or crack at defect {some(defects['id'][remarked])}."
+        remedy = "It is assessed as plain corrosion. Check whether that applies."
+        columns.table.warn("remarked_damage", text, remedy, Effect.MISSING_DIG)
+    return Flag(
+        "remarked_damage", "its comment names a dent, gouge or crack, which is not assessed", remarked
+    )
+
+
 def _left_out(rows: pd.DataFrame, table: Table) -> pd.DataFrame:
-    for kinds, name, warning in (
-        (["corroded dent"], "Dents with metal loss", True),
-        (["crack"], "Cracks, gouges and weld anomalies", True),
-        (["dent", "mill"], "Dents and manufacturing anomalies", False),
+    for kind, name, what in (
+        ("corroded dent", "corroded_dents", "Dents with metal loss"),
+        ("crack", "cracks", "Cracks, gouges and weld anomalies"),
     ):
-        if len(types := rows["type"][rows["kind"].isin(kinds)]):
-            text = f"{name} are not assessed here and need a check of their own"
-            table.note(f"{text}: {len(types):,} ({_examples(types)}).", warning)
+        if len(found := rows[rows["kind"] == kind]):
+            where = f"id {some(found['id'])}" if (found["id"] != "").all() else f"row {some(found['row'])}"
+            text = f"{what} are not assessed here: {len(found):,} ({_examples(found['type'])}; {where})."
+            table.warn(name, text, "They need a check of their own.", Effect.MISSING_DIG)
+    if len(types := rows["type"][rows["kind"].isin(["dent", "mill"])]):
+        text = "Dents and manufacturing anomalies are not assessed here and need a check of their own"
+        table.note(f"{text}: {len(types):,} ({_examples(types)}).")
     if len(types := rows["type"][rows["kind"].isin(["unknown", "anomaly"]) & ~rows["assessed"]]):
         table.note(
             f"Rows of no known type and without a depth are left out: {len(types):,} ({_examples(types)})."

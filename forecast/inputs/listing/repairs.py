@@ -6,7 +6,7 @@ import pandas as pd
 from forecast.arrays import Bools, Floats
 from forecast.inputs.listing.columns import Columns
 from forecast.inputs.listing.kinds import REPAIRS
-from forecast.notes import Flag
+from forecast.notes import Effect, Flag
 
 _RESTORING = ("sleeve", "wrap")
 LONGEST_SLEEVE_M = 25.0  # two joints; a longer span more likely joins the ends of two repairs
@@ -28,10 +28,12 @@ def repair_table(rows: pd.DataFrame, columns: Columns) -> pd.DataFrame:
     credible = end_m - listed["distance_m"] <= LONGEST_SLEEVE_M
     doubtful = listed["row"][restoring & ~credible & ~(opens & credible).shift(1, fill_value=False)]
     if len(doubtful):
-        columns.table.note(
+        columns.table.warn(
+            "unpaired_sleeves",
             f"{len(doubtful):,} sleeve or wrap rows, first row {doubtful.min()}, have no matching "
             f"start or end within {LONGEST_SLEEVE_M:g} m. No defect counts as repaired by them.",
-            warning=True,
+            "Give those repairs under [[repair]].",
+            Effect.LITTLE,
         )
     repairs = pd.DataFrame(
         {

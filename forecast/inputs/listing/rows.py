@@ -1,7 +1,5 @@
 """Every row of a listing, in the units used inside."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
@@ -27,10 +25,10 @@ from forecast.inputs.listing.kinds import (
     read_surfaces,
     type_texts,
 )
+from forecast.notes import Effect
 from forecast.strength.steel import grade_strengths_mpa
 
 _POSSIBLE_SMYS_MPA = (100, 1200)
-_LIKE_A_WALL = re.compile(r"(?i)thick|thk|wall|(?<![a-z%])n?wt(?![a-z])|espes|толщ|壁厚")
 
 
 def read_rows(columns: Columns, wall_mm: float | None, diameter_mm: float | None) -> pd.DataFrame:
@@ -38,6 +36,7 @@ def read_rows(columns: Columns, wall_mm: float | None, diameter_mm: float | None
     types = type_texts(columns)
     kind, assessed = _settle_kinds(read_kinds(types, columns), columns)
     _require_columns(columns, assessed)
+    _refuse_faults(columns, assessed)
     of_pipe, nowhere = assessed | (kind == "weld").to_numpy(), np.zeros(len(kind), dtype=bool)
     length_mm = _size(columns, "length", assessed)
     rows = pd.DataFrame(
@@ -94,7 +93,7 @@ def _settle_kinds(kind: pd.Series, columns: Columns) -> tuple[pd.Series, Bools]:
         return kind, corrosion
     deep = has_depth(columns, ~corrosion)
 
-    sized = ~np.isnan(columns.numbers("length", np.zeros(len(kind), dtype=bool)))
+    sized = columns.numbers("length", np.zeros(len(kind), dtype=bool)) > 0
     kind = kind.mask(
         ((deep | sized) & (kind == "corroded weld")) | (deep & (kind == "corroded component")), "corrosion"
     )
@@ -104,20 +103,37 @@ def _settle_kinds(kind: pd.Series, columns: Columns) -> tuple[pd.Series, Bools]:
     doubtful = suspect & kind.isin(["weld", "component", *REPAIRS]).to_numpy()
     if (unsized := doubtful & ~sized).any():
         text = f"Welds or fittings with a depth but no length are not assessed: {unsized.sum():,}"
-        columns.table.note(f"{text}, first row {columns.table.rows[unsized.argmax()]}.", warning=True)
+        text += f", first row {columns.table.rows[unsized.argmax()]}."
+        columns.table.warn(
+            "unsized_rows", text, "If they are corrosion, give their type and length.", Effect.MISSING_DIG
+        )
     kind = kind.mask(doubtful & sized, "unknown")
     return kind, (kind.isin(CORROSION) | (suspect & kind.isin(["unknown", "anomaly"]))).to_numpy()
 
 
 def _require_columns(columns: Columns, assessed: Bools) -> None:
     only_welds = "type" in columns and not assessed.any() and len(assessed) > 0
-    if not ("depth" in columns or "remaining_wall" in columns or (only_welds and "length" not in columns)):
-        raise columns.missing("depth")
-    if "length" not in columns and not only_welds:
-        raise columns.missing("length")
     by_joint = all(field in columns for field in ("joint", "weld_offset"))
-    if not (by_joint or any(field in columns for field in DISTANCE_FIELDS)):
-        raise columns.missing("distance")
+    served = {
+        "distance": by_joint or any(field in columns for field in DISTANCE_FIELDS),
+        "depth": "depth" in columns
+        or "remaining_wall" in columns
+        or (only_welds and "length" not in columns),
+        "length": "length" in columns or only_welds,
+    }
+    columns.require([field for field, given in served.items() if not given])
+
+
+def _refuse_faults(columns: Columns, assessed: Bools) -> None:
+    """Error cells that would otherwise pass as an unknown word, or give way to the project's value."""
+    everywhere = np.ones(len(assessed), dtype=bool)
+    for fields, needed, look_ups in (
+        (("type",), everywhere, False),
+        (("wall", "smys", "grade"), assessed, True),
+        (("clock", "start_clock", "deepest_clock", "surface", "joint"), assessed, False),
+    ):
+        for field in (field for field in fields if field in columns):
+            columns.table.refuse_faults(columns.header(field), needed, look_ups=look_ups)
 
 
 def _size(columns: Columns, field: str, needed: Bools) -> Floats:
@@ -168,9 +184,8 @@ def _grade_smys_mpa(grade: str, columns: Columns) -> float:
     try:
         return grade_strengths_mpa(grade)[0] if grade else np.nan
     except InputError:
-        columns.table.note(
-            "The listing names grades that are not known; the project's steel is used there.", True
-        )
+        text = "The listing names grades that are not known; the project's steel is used there."
+        columns.table.warn("unknown_grade", text, "Give those stretches their steel under [[segment]].")
         return np.nan
 
 
@@ -184,7 +199,4 @@ def _fill_wall(rows: pd.DataFrame, columns: Columns, wall_mm: float | None) -> N
         table.note(
             f"The listing gives no wall for {lacking.sum():,} of the defects, so the project's is used."
         )
-    elif lacking.any() and (header := next(filter(_LIKE_A_WALL.search, columns.unused()), None)):
-        hint = mapping_hint("wall", header)
-        table.note(f'The project\'s wall is used. If "{header}" is the wall, add {hint}.', warning=True)
     rows["wall_mm"] = rows["wall_mm"].fillna(wall_mm or np.nan)

@@ -5,9 +5,11 @@ import tomllib
 from collections.abc import Iterable, Mapping
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 from forecast.errors import InputError
 from forecast.files.text import read_text
+from forecast.inputs.listing.parts import NEUTRAL, Lexicon, Parts
 from forecast.inputs.tables.names import is_unit, plain_words, split_header, squash
 from forecast.project.listing_fields import FIELDS
 from forecast.project.typed_toml import parse_toml
@@ -19,7 +21,14 @@ _LONGEST_HEADER = 80
 _BY_FIELD = ("headers", "general_headers", "loose_headers", "qualifiers")
 _SHIPPED = Path(__file__).with_name("vocabulary")
 _CHINESE = re.compile("[\u3400-\u9fff]")
-_HUMP = re.compile("(?<=[a-z]{2})(?=[A-Z])")  # as in PeakDepth
+_HUMP = re.compile("(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")  # as in PeakDepth and MLDepth
+_GLUED_UNIT = re.compile(r"(\w{3,}?)(mm|cm|km|ft|in|pct|percent|deg|psi|mpa|m)")
+
+
+class Suggestion(NamedTuple):
+    field: str
+    unit: str | None
+    unknown: tuple[str, ...]  # words that were not understood
 
 
 class Phrases:
@@ -45,11 +54,6 @@ class Phrases:
             end = match.end()
         return found
 
-    def remainders(self, words: str) -> list[str]:
-        """Plain words less their known phrases: less none, then less each in turn, then less all."""
-        each = (words[: match.start()] + words[match.end() :] for match in self._pattern.finditer(words))
-        return [words, *each, self._pattern.sub("", words)]
-
     def only(self, text: str) -> str:
         """The one meaning that the text has, else ""."""
         meanings = {meaning for meaning, _ in self.find(text)}
@@ -73,14 +77,12 @@ class Vocabulary:
             for field, names in source.get(section, {}).items()
             for name in names
         }
-        self._loose_names = {
-            field: set(map(squash, self._listed("loose_headers", field))) for field in FIELDS
-        }
-        for name, (field, _) in self._headers.items():
-            self._loose_names[field].add(name)
-        self._qualifiers = {
-            field: Phrases(dict.fromkeys(self._listed("qualifiers", field), field)) for field in FIELDS
-        }
+        self._codes = {squash(name): field for name, field in self._meanings("loose_headers").items()}
+        self._codes |= {name: field for name, (field, _) in self._headers.items()}
+        self._lexicon = Lexicon(
+            self._meanings("parts") | dict.fromkeys(self._meanings("qualifiers"), NEUTRAL)
+        )
+        self.parts = lru_cache(maxsize=4096)(self._parts)
         self._labels = {squash(name): label for name, label in self._meanings("labels").items()}
         self._units = {_unit_key(name): symbol for name, symbol in self._meanings("units").items()}
         self.types, self.ends, self.surfaces, self.answers = (
@@ -92,9 +94,6 @@ class Vocabulary:
         entries = (entry for source in self._sources for entry in source.get(section, {}).items())
         return {phrase: meaning for meaning, phrases in entries for phrase in phrases}
 
-    def _listed(self, section: str, key: str) -> list[str]:
-        return [phrase for source in self._sources for phrase in source.get(section, {}).get(key, [])]
-
     def header(self, header: str) -> tuple[str, bool, str | None] | None:
         """The field that a header names, whether it does so specifically, and its unit."""
         for name, unit in self._readings(header):
@@ -104,39 +103,64 @@ class Vocabulary:
                 return *found, unit
         return None
 
-    def loose_header(self, header: str) -> tuple[str, str | None] | None:
-        """The field and unit of a header that is a known name but for its qualifiers.
+    def _parts(self, header: str) -> tuple[Parts, str | None]:
+        """The header's parts, and its unit wherever that stands."""
+        spaced = _HUMP.sub(" ", header[:_LONGEST_HEADER].rstrip("*"))
+        name, written = split_header(spaced)
+        if written and (unit := self.unit(written)) and (is_unit(unit) or _fields_taking(unit)):
+            return self._lexicon.parts(name.split()), unit
+        words = plain_words(spaced.replace("%", " pct ")).split()
+        if (
+            words
+            and (glued := _GLUED_UNIT.fullmatch(words[-1]))
+            and not self._lexicon.parts([glued[1]]).unknown
+        ):
+            words[-1:] = glued.groups()
+        for place in reversed(range(len(words))):
+            unit = self.unit(words[place])
+            is_word = (len(unit) == 1 and unit not in "%m") or (unit == "in" and place < len(words) - 1)
+            if len(words) > 1 and _fields_taking(unit) and not is_word:
+                return self._lexicon.parts([*words[:place], *words[place + 1 :]]), unit
+        return self._lexicon.parts(words), self._units.get(_unit_key(header))  # "d/t" is its own unit
 
-        >>> [load_vocabulary().loose_header(text) for text in ("Nom. pipe thk. (in)", "Coating thk. (in)")]
-        [('wall', 'in'), None]
+    def suggestions(self, header: str) -> list[Suggestion]:
+        """The fields that a header's parts could name, whether or not it has the unit that they need.
+
+        >>> headers = "Nom. pipe thk. (in)", "mm_length_of_flaw", "Coating thk. (in)"
+        >>> [[(one.field, one.unit) for one in load_vocabulary().suggestions(text)] for text in headers]
+        [[('wall', 'in')], [('length', 'mm')], []]
         """
         if len(header) > _LONGEST_HEADER:
-            return None
-        for name, unit in self._readings(_HUMP.sub(" ", header)):
-            words = plain_words(name)
-            for field in _fields_taking(unit):
-                remainders = self._qualifiers[field].remainders(words)
-                if any(rest.replace(" ", "") in self._loose_names[field] for rest in remainders):
-                    return field, unit
-        return None
+            return []
+        parts, unit = self.parts(header)
+        found = [Suggestion(field, unit, parts.unknown) for field in parts.fields()]
+        if code := self._codes.get(parts.core):
+            found.append(Suggestion(code, unit, ()))
+        return [one for one in dict.fromkeys(found) if not unit or FIELDS[one.field].takes(unit)]
 
     def field(self, header: str) -> str | None:
-        known = self.header(header) or self.loose_header(header)
-        return known[0] if known else None
+        """By the header alone. A cell of a title or of the data should give none."""
+        if known := self.header(header):
+            return known[0]
+        if not any(map(str.isalpha, header)):
+            return None
+        fitting = (one for one in self.suggestions(header) if FIELDS[one.field].takes(one.unit))
+        return next((one.field for one in fitting if not one.unknown or one.unit), None)
 
     def _readings(self, header: str) -> list[tuple[str, str | None]]:
         """The ways to part a header into a name and a unit, the likeliest first."""
         header = header.rstrip("*")
         (name, unit), (stem, _, last) = split_header(header), plain_words(header).rpartition(" ")
-        readings = [(name, unit), (header, self._units.get(_unit_key(header)))]  # "d/t" is its own unit
-        if not (unit and is_unit(unit)):
+        readings = [(name, unit), (header, "%" if "%" in header else None)]
+        if not (unit and is_unit(self.unit(unit))):
             readings.reverse()
         if last in self._units:
             readings.append((stem, last))
         return [(name, unit and self.unit(unit)) for name, unit in readings]
 
     def unit(self, written: str) -> str:
-        return self._units.get(_unit_key(written), written)
+        bare = written.strip().removeprefix("±").removeprefix("+/-").strip()
+        return self._units.get(_unit_key(bare), bare)
 
     def label(self, text: str) -> str | None:
         """What a label in a title block announces: a date, a name, or one of the fields."""
@@ -144,8 +168,8 @@ class Vocabulary:
 
 
 @lru_cache(maxsize=256)
-def _fields_taking(unit: str | None) -> tuple[str, ...]:
-    return tuple(name for name, field in FIELDS.items() if field.takes(unit))
+def _fields_taking(unit: str) -> tuple[str, ...]:
+    return tuple(name for name, field in FIELDS.items() if unit and field.takes(unit))
 
 
 def _unit_key(text: str) -> str:

@@ -15,6 +15,7 @@ import pyarrow.csv
 
 from forecast.errors import InputError
 from forecast.files import limits
+from forecast.files.kinds import TABLE_FORMATS, markup_kind
 from forecast.files.text import read_text
 from forecast.inputs.tables.grid import HEAD_ROWS, Grid
 from forecast.inputs.tables.names import usual_spelling
@@ -30,7 +31,9 @@ def read_delimited(path: Path, recognise: Callable[[str], bool], encoding: str |
         cells = set(re.split(r'[\n\t;|,"]', trial)[:500])
         return sum(recognise(cell) for cell in cells if not cell.isascii())
 
-    text, notes = read_text(path, encoding, familiarity)
+    text, notes = read_text(path, encoding, familiarity, remedy=TABLE_FORMATS)
+    if kind := markup_kind(text):
+        raise InputError(f"is {kind}, not a table", TABLE_FORMATS, file=path)
     if len(text) > limits.ROWS:
         lines = text.count("\n" if "\n" in text else "\r")
         if lines > limits.ROWS + HEAD_ROWS:  # a title and the header do not count

@@ -9,6 +9,8 @@ import pyarrow.compute as pc
 from forecast.arrays import Bools, Floats
 
 EMPTY = r"(?i)^([-–—]*|#?n/?a|n\.[ad]\.?|nan|null|none|n/d|н/д)$"
+ERROR = r"^(#[\p{Lu}/0 ¡¿]+[!?]|#{3,}|Err:\d+)$"  # a spreadsheet's, in any language
+NOT_AVAILABLE = r"(?i)^#(n/[adv]|н/д|nv)$"  # what a failed look-up gives
 # One mark before exactly three digits: 1,234 and 1.234 can each be read in two ways.
 _TWO_WAYS = r"^[-+]?[1-9]\d{{0,2}}[{mark}]\d{{3}}$"
 _WHOLE = r"(\d+|[1-9]\d{{0,2}}([{group}]\d\d)*([{group}]\d{{3}})+)"

@@ -1,5 +1,6 @@
 """From a file to a `Table`: picks the sheet, finds the header, and sets aside what is not data."""
 
+import contextlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -7,16 +8,18 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from forecast.arrays import Bools
+from forecast.arrays import Bools, Ints
 from forecast.errors import InputError
 from forecast.inputs.tables import workbook
 from forecast.inputs.tables.delimited import read_delimited, surplus_cells
 from forecast.inputs.tables.grid import Grid
 from forecast.inputs.tables.header import Header, find_header, numbers_the_columns
 from forecast.inputs.tables.numbers import matches
+from forecast.inputs.tables.parquet import is_parquet, read_parquet
 from forecast.inputs.tables.table import Table
 
 Recognise = Callable[[str], bool]
+Suits = Callable[[Table], bool]
 
 _TOTAL = (
     r"(?i)^((grand |sub-?)?total(s|es)?|totais|sum|suma|soma|count|average|mean|maximum|minimum|avg|max|min"
@@ -31,26 +34,51 @@ def read_table(
     sheet: str | None = None,
     *,
     recognise: Recognise | None = None,
-    suits: Callable[[Table], bool] | None = None,
+    suits: Suits | None = None,
     encoding: str | None = None,
 ) -> Table:
     """`recognise` knows a header when it sees one; `suits` tells the wanted sheet from the others."""
     recognise = recognise or _nothing
-    grids = list(read_grids(path, sheet, recognise, encoding))
-    tables = [table for grid in grids if (table := table_of(grid, recognise)) is not None]
-    if not tables:
-        raise no_table(path, sheet, grids)
+    with workbook.opened_once():
+        grids = list(read_grids(path, sheet, recognise, encoding))
+        tables = {grid: table for grid in grids if (table := table_of(grid, recognise)) is not None}
+        if not tables:
+            raise no_table(path, sheet, grids)
+        table = _chosen(tables, recognise, suits)
+        if suits and table.sheet:
+            table.cover_pages = _cover_pages(table, grids, recognise, suits)
+    return table
+
+
+def _chosen(tables: dict[Grid, Table], recognise: Recognise, suits: Suits | None) -> Table:
+    """A hidden sheet is often an older copy, so it is read only where no visible one will do."""
     if len(tables) == 1:
-        return tables[0]
-    known = [sum(map(recognise, table.headers)) for table in tables]
-    likely = [table for table, count in zip(tables, known, strict=True) if 2 * count >= max(known)]
-    likely = (suits and list(filter(suits, tables))) or likely
+        return next(iter(tables.values()))
+    known = {grid: sum(map(recognise, table.headers)) for grid, table in tables.items()}
+    likely = [grid for grid, table in tables.items() if suits and suits(table)]
+    likely = likely or [grid for grid, count in known.items() if 2 * count >= max(known.values())]
+    likely = [grid for grid in likely if not grid.hidden] or likely
+    names = {grid: f'"{grid.sheet}"' + " (hidden)" * grid.hidden for grid in tables}
     if len(likely) > 1:
-        names = ", ".join(f'"{table.sheet}"' for table in likely)
+        problem = f"several sheets could be meant: {', '.join(names[grid] for grid in likely)}"
         remedy = f'Name the one to read, like sheet = "{likely[-1].sheet}".'
-        raise InputError(f"several sheets could be meant: {names}", remedy, file=path)
-    likely[0].note(f'Of the sheets of {path.name}, only "{likely[0].sheet}" is read.')
-    return likely[0]
+        raise InputError(problem, remedy, file=likely[0].path)
+    (grid,) = likely
+    others = ", ".join(name for other, name in names.items() if other is not grid)
+    tables[grid].note(f"Of the sheets of {grid.path.name}, only {names[grid]} is read, and not {others}.")
+    return tables[grid]
+
+
+def _cover_pages(
+    table: Table, read: list[Grid], recognise: Recognise, suits: Suits
+) -> tuple[list[list[str]], ...]:
+    grids, pages = {grid.sheet: grid for grid in read}, []
+    for name in workbook.short_sheets(table.path):
+        with contextlib.suppress(InputError):  # nothing rests on a cover
+            grid = grids.get(name) or workbook.read_sheet(table.path, name)
+            if name != table.sheet and (other := table_of(grid, recognise)) is not None and not suits(other):
+                pages.append(grid.head())
+    return tuple(pages)
 
 
 def table_of(grid: Grid, recognise: Recognise) -> Table | None:
@@ -70,15 +98,18 @@ def _nothing(header: str) -> bool:
 
 
 def read_grids(path: Path, sheet: str | None, recognise: Recognise, encoding: str | None) -> Iterator[Grid]:
+    if is_parquet(path):
+        return iter([read_parquet(path)])
     if not workbook.is_workbook(path):
-        yield read_delimited(path, recognise, encoding)
-        return
-    names = workbook.sheet_names(path)
-    wanted = [name for name in names if sheet is None or name.strip().casefold() == sheet.strip().casefold()]
-    if sheet is not None and not wanted:
-        raise InputError(f'there is no sheet "{sheet}"', f"The sheets are: {', '.join(names)}.", file=path)
-    for name in wanted:
-        yield workbook.read_sheet(path, name)
+        return iter([read_delimited(path, recognise, encoding)])
+    with workbook.opened_once():
+        names = workbook.sheet_names(path)
+        wanted = [one for one in names if sheet is None or one.strip().casefold() == sheet.strip().casefold()]
+        if sheet is not None and not wanted:
+            raise InputError(
+                f'there is no sheet "{sheet}"', f"The sheets are: {', '.join(names)}.", file=path
+            )
+        return iter([workbook.read_sheet(path, name) for name in wanted])
 
 
 def _table(grid: Grid, header: Header) -> Table:
@@ -106,14 +137,30 @@ def _table(grid: Grid, header: Header) -> Table:
         notes=grid.notes,
         title_rows=grid.head()[: header.first],
     )
+    _fill_merged(table, grid, header)
     _note_oddities(table, [row for row, count in grid.short_rows.items() if count < width])
     return table
+
+
+def _fill_merged(table: Table, grid: Grid, header: Header) -> None:
+    """A cell merged down over several rows holds for each of them."""
+    sources: dict[str, Ints] = {}
+    for row, column, last_row in grid.merged:
+        first, end = np.searchsorted(table.rows, (row + 1, last_row + 2))
+        name = header.names[column] if column < len(header.names) else ""
+        if name and end - first > 1 and table.rows[first] == row + 1:
+            if name not in sources:
+                sources[name] = np.arange(len(table))
+            sources[name][first:end] = first
+    for name, source in sources.items():
+        table.cells[name], table.stored[name] = table.cells[name].take(source), table.stored[name][source]
 
 
 def _note_oddities(table: Table, short_rows: list[int]) -> None:
     if short_rows and (short := np.intersect1d(short_rows, table.rows).tolist()):
         text = f"Rows with fewer cells than the header: {len(short):,}, first row {short[0]}."
-        table.note(f"{text} The missing cells are taken to be the last ones.", warning=True)
+        remedy = "Check that no value has slipped into the wrong column."
+        table.warn("short_rows", f"{text} The missing cells are taken to be the last ones.", remedy)
     if table.skipped:
         shown = ", ".join(f'{row} ("{label[:30]}")' for row, label in list(table.skipped.items())[:5])
         table.note(f"Totals, remarks and further header rows are not read as data: {shown}.")

@@ -2,6 +2,8 @@
 
 import difflib
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -15,8 +17,9 @@ from forecast.arrays import Bools, Floats, Ints
 from forecast.errors import InputError
 from forecast.inputs.tables import numbers
 from forecast.inputs.tables.dates import ORDERS, date_readings
+from forecast.inputs.tables.grid import NO_STORED_VALUE
 from forecast.inputs.tables.names import split_header, squash
-from forecast.notes import Note
+from forecast.notes import Effect, Note
 
 
 @dataclass(eq=False)
@@ -34,6 +37,7 @@ class Table:
     notes: tuple[Note, ...] = ()  # reading a column can add to them
     title_rows: list[list[str]] = field(default_factory=list)  # the cells above the header
     cover_pages: tuple[list[list[str]], ...] = ()  # the cells of the workbook's short sheets
+    _gathered: list[tuple[InputError, Bools]] | None = None
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -46,16 +50,62 @@ class Table:
         if (note := Note(text, warning)) not in self.notes:
             self.notes += (note,)
 
+    def warn(self, name: str, text: str, remedy: str, effect: Effect = Effect.LATER_DATES) -> None:
+        if (note := Note(text, True, remedy, effect, name)) not in self.notes:
+            self.notes += (note,)
+
+    def keep(self, wanted: Bools) -> None:
+        self.cells = {header: cells.filter(wanted) for header, cells in self.cells.items()}
+        self.stored = {header: values[wanted] for header, values in self.stored.items()}
+        self.rows = self.rows[wanted]
+
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        """Within this, `refuse` lets the reading go on, and one error at the end gives every problem."""
+        outer, self._gathered, last = self._gathered, [], []
+        try:
+            yield
+        except InputError as error:
+            last = [error]
+        finally:
+            errors, self._gathered = [error for error, _ in self._gathered], outer
+        if errors or last:
+            raise InputError.together([*errors, *last])
+
+    @property
+    def refused(self) -> Bools:
+        """The rows with a problem so far, in which later ones may only follow from it."""
+        return np.any([np.zeros(len(self), dtype=bool), *(rows for _, rows in self._gathered or ())], axis=0)
+
     def error(self, position: int | None, header: str | None, problem: str, remedy: str = "") -> InputError:
         row = None if position is None else int(self.rows[position])
         return InputError(problem, remedy, file=self.path, sheet=self.sheet, row=row, column=header)
 
     def refuse(self, wrong: Bools, header: str, problem: str, remedy: str) -> None:
-        """Raises for the first wrong row, if any. `{}` in the problem stands for its cell."""
-        if wrong.any():
-            position, others = int(wrong.argmax()), int(wrong.sum()) - 1
-            problem = problem.replace("{}", f'"{self.cells[header][position].as_py()[:60]}"')
-            raise self.error(position, header, problem + f" (and {others:,} more)" * bool(others), remedy)
+        """An error for the first wrong row, if any. `{}` in the problem stands for its cell."""
+        for error, rows in self._gathered or ():
+            wrong = wrong & ~rows if error.column == header else wrong
+        if not wrong.any():
+            return
+        position, others = int(wrong.argmax()), int(wrong.sum()) - 1
+        problem = problem.replace("{}", f'"{self.cells[header][position].as_py()[:60]}"')
+        error = self.error(position, header, problem + f" (and {others:,} more)" * bool(others), remedy)
+        if self._gathered is None:
+            raise error
+        self._gathered.append((error, wrong))
+
+    def refuse_faults(self, header: str, needed: Bools, *, look_ups: bool = False) -> None:
+        """A spreadsheet's error cells. #N/A means "no value", unless `look_ups` must find one."""
+        cells = self.cells[header]
+        if not numbers.contains(cells, "#") and not numbers.contains(cells, "Err:"):
+            return
+        uncalculated = pc.equal(cells, NO_STORED_VALUE).to_numpy(zero_copy_only=False)
+        remedy = "Open the workbook in a spreadsheet program and save it again."
+        self.refuse(needed & uncalculated, header, "the formula has no stored value", remedy)
+        wrong = numbers.matches(cells, numbers.ERROR) | (
+            look_ups & numbers.matches(cells, numbers.NOT_AVAILABLE)
+        )
+        self.refuse(needed & wrong, header, "the cell holds the error {}", "Mend its formula, or empty it.")
 
     def find(self, *names: str) -> str | None:
         """The header with the first of these names, whatever its case, spacing and punctuation."""
@@ -108,6 +158,7 @@ class Table:
         codes, texts = self.distinct(header)
         readings = [date_readings(text) for text in texts]
         empty = numbers.matches(self.cells[header], numbers.EMPTY)
+        self.refuse_faults(header, ~empty)
         remedy = "Write dates like 2022-02-23."
         unread = np.array([not reading for reading in readings], dtype=bool)[codes]
         self.refuse(unread & ~empty, header, "{} is not a date", remedy)
@@ -151,6 +202,8 @@ class Table:
         bare = pc.replace_substring_regex(texts, rf"^(<=?|≤)\s*|\s*(%|{unit})$", "")
         values = numbers.to_numbers(bare, self._decimal_mark(header, bare, codes, needed))[codes]
         wrong = needed & np.isnan(values) & ~numbers.matches(texts, numbers.EMPTY)[codes]
+        if wrong.any():
+            self.refuse_faults(header, wrong)
         remedy = "Write a plain number, with the same decimal mark all down the column, or leave it empty."
         self.refuse(wrong, header, "{} is not a number", remedy)
         if count := int((numbers.matches(texts, "^[<≤]")[codes] & needed).sum()):
