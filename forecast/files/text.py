@@ -4,12 +4,13 @@ import codecs
 import re
 import unicodedata
 from collections.abc import Callable
+from itertools import islice
 from pathlib import Path
 
 from forecast.errors import InputError
 from forecast.files import limits
 from forecast.files.kinds import binary_kind
-from forecast.notes import Note
+from forecast.notes import Effect, Note
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -25,6 +26,7 @@ _STRAY = re.compile(r"[\udc80-\udcff]")
 _USUAL_SYLLABLE = re.compile(
     "[^\u1101\u1104\u1108\u110a\u110d][^\u1164\u116b\u1170][\u11a8\u11ab\u11af\u11b7\u11b8\u11bc]?"
 )
+_HANGUL = re.compile("[\x00-\x7f\uac00-\ud7a3]+")
 _SIGNS = "°±µ²³·×Ωº–—‘’“”…€"
 
 Familiarity = Callable[[str], int]
@@ -59,14 +61,28 @@ def read_text(
         notes.append(Note(f"{path.name} is UTF-8 but for a few bytes, which were read as cp1252."))
     if encoding is None:
         encoding = _code_page(data, familiarity or (lambda text: 0))
-        advice = "If letters look wrong, save it as UTF-8."
-        notes.append(Note(f"{path.name} is not UTF-8 and was read as {encoding}. {advice}"))
+        notes.append(_guess_note(path, data, encoding, familiarity))
     text = _decoded(data, encoding)
     if text is None and b"\0" not in data:
         raise InputError(f"is not text in {encoding}", "Save it as UTF-8 text.", file=path)
     if text is None or "\0" in (text := text.rstrip("\0\x1a")):
         raise InputError("is a binary file, not text", remedy, file=path)
     return text.lstrip("\ufeff"), tuple(notes)
+
+
+def _guess_note(path: Path, data: bytes, page: str, familiarity: Familiarity | None) -> Note:
+    """A few words in the Chinese and Korean code pages cannot be told apart by their bytes."""
+    text, remedy = (
+        f"{path.name} is not UTF-8 and was read as {page}.",
+        "If letters look wrong, save it as UTF-8.",
+    )
+    sample = _sample(data) if page == "gb18030" else b""
+    if _HANGUL.fullmatch(_decoded(sample, "euc_kr") or "é"):
+        if not (familiarity and familiarity(sample.decode(page, "replace"))):
+            return Note(
+                f"{text} It could as well be Korean (cp949).", True, remedy, Effect.LITTLE, "code_page"
+            )
+    return Note(f"{text} {remedy}")
 
 
 def _decoded(data: bytes, encoding: str) -> str | None:
@@ -98,9 +114,13 @@ def _mostly_utf8(data: bytes) -> bytes | None:
     return _STRAY.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text).encode()
 
 
+def _sample(data: bytes) -> bytes:
+    lines = (line for line in data.splitlines(keepends=True) if not line.isascii())
+    return b"".join(line[:_SAMPLE_BYTES] for line in islice(lines, 200))
+
+
 def _code_page(data: bytes, familiarity: Familiarity) -> str:
-    lines = (line for line in data.splitlines() if not line.isascii())
-    sample = b"\n".join(line[:_SAMPLE_BYTES] for _, line in zip(range(200), lines, strict=False))
+    sample = _sample(data)
     trials = {page: text for page in _likely_pages(sample) if (text := _decoded(sample, page))}
     ranked = sorted(trials, key=lambda page: -familiarity(trials[page]))
     return next(page for page in ranked if _decoded(data, page) is not None)  # cp850 decodes any bytes

@@ -217,8 +217,9 @@ def test_limits_on_text_files(table, monkeypatch, limit, what):
 
 def test_limits_on_workbooks(tmp_path, monkeypatch):
     book = openpyxl.Workbook()
-    book.active["A1"], book.active["XFD1048576"] = "a", 1
+    book.active["A1"], book.active["C3"] = "a", 1
     book.save(tmp_path / "a.xlsx")
+    monkeypatch.setattr(limits, "SHEET_CELLS", 8)
     with pytest.raises(InputError, match="cells, and the limit is"):
         read_table(tmp_path / "a.xlsx")
     monkeypatch.setattr(limits, "UNPACKED_BYTES", 100)

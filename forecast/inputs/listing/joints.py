@@ -12,6 +12,7 @@ _SPELLINGS = (
     (r"^0*(\d+)(?:[.,]0+)?$", r"\1"),
     (r"^(\d+),(\d\d?)$", r"\1.\2"),
 )
+_OF_JOINTS = ("wall_mm", "smys_mpa", "seam_clock_deg")
 _OF_THE_PIPE = ("wall_mm", "smys_mpa", "diameter_mm")
 
 
@@ -97,9 +98,9 @@ def weld_table(rows: pd.DataFrame, columns: Columns) -> pd.DataFrame:
         columns.table.note(
             "The listing has no weld rows, so welds are placed from joint numbers and offsets."
         )
-    summary = dict.fromkeys(("distance_m", "wall_mm", "smys_mpa", "seam_clock_deg"), "median") | {
-        "pipe_type": "first"
-    }
-    welds = implied.groupby("joint", sort=False).agg(summary).reset_index()
-    welds = welds.assign(latitude=np.nan, longitude=np.nan)  # a feature's are not its weld's
+    measured = [name for name in _OF_JOINTS if implied[name].notna().any()]
+    joints = implied.groupby("joint", sort=False)
+    welds = joints[["distance_m", *measured]].median()
+    welds["pipe_type"] = joints["pipe_type"].first() if "pipe_type" in columns else ""
+    welds = welds.reset_index().reindex(columns=names)  # a feature's coordinates are not its weld's
     return welds[names].sort_values("distance_m", ignore_index=True)

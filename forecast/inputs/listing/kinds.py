@@ -159,6 +159,8 @@ def read_places(types: pd.Series, columns: Columns) -> dict[str, Bools]:
 
 def distinct_wordings(texts: pd.Series) -> tuple[Ints, list[str]]:
     """Texts that differ only in their numbers count as one, so a million comments stay few."""
+    if (texts == texts.iloc[0]).all() if len(texts) else True:
+        return np.zeros(len(texts), dtype=np.int64), texts[:1].tolist()
     codes, distinct = pd.factorize(texts)
     wording_codes, wordings = pd.factorize(distinct.str.replace(r"\d+", "0", regex=True))
     return wording_codes[codes], wordings.tolist()

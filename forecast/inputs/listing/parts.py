@@ -2,15 +2,17 @@
 
 import difflib
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 from forecast.inputs.tables.names import plain_words
 
 NEUTRAL, OTHER = "neutral", "other"
 _ASIDE = (NEUTRAL, "greatest", "least", "nominal")
 _LONGEST_PHRASE = 3
-_LONGEST_WORD = 40
+_LONGEST_WORD, _SHORTEST_GUESS = 40, 4
 _UNSPACED = re.compile("[\u3400-\u9fff]")
 
 # The field; the parts that name it, in any one of these ways; and the parts that may come with them.
@@ -31,6 +33,7 @@ _RULES = (
     ("deepest_distance", "greatest distance | greatest position", "start axial depth"),
     ("end_distance", "end distance | end position", "start axial"),
     ("distance", "distance | position", "start axial line run number position loss"),
+    ("distance", "start", ""),
     ("start_clock", "start clock", "position around"),
     ("deepest_clock", "greatest clock", "position around depth"),
     ("clock", "clock | position", "position around centre loss"),
@@ -77,12 +80,18 @@ class Lexicon:
 
     def __init__(self, meanings: Mapping[str, str]) -> None:
         self._words = {plain_words(word): meaning for word, meaning in meanings.items() if "*" not in word}
-        self._stems = [
-            (re.compile(r"\w* ?".join(map(plain_words, word.split("*"))).rstrip(" ?")), meaning)
-            for word, meaning in meanings.items()
-            if "*" in word
-        ]
-        self._guessed: dict[str, list[tuple[str, str | None]]] = {}
+        stems = {word: meaning for word, meaning in meanings.items() if "*" in word}
+        patterns = (r"\w* ?".join(map(plain_words, word.split("*"))).rstrip(" ?") for word in stems)
+        self._stems, self._of_stems = (
+            re.compile("|".join(f"({one})" for one in patterns) or "(?!)"),
+            [*stems.values()],
+        )
+        # What a shortened or misspelt word could stand for, by first letter.
+        self._whole: dict[str, dict[str, str]] = defaultdict(dict)
+        for word, meaning in meanings.items():
+            if len(plain := plain_words(word)) > _SHORTEST_GUESS and " " not in plain:
+                self._whole[plain[0]][plain] = meaning
+        self._guessed = lru_cache(maxsize=4096)(self._guess)
 
     def parts(self, words: list[str]) -> Parts:
         """
@@ -109,30 +118,25 @@ class Lexicon:
                     yield phrase, meaning
                     break
             else:
-                if words[0] not in self._guessed:
-                    self._guessed[words[0]] = self._guess(words[0])
-                yield from self._guessed[words[0]]
+                yield from self._guessed(words[0])
             words = words[count:]
 
     def _meaning(self, phrase: str) -> str | None:
-        return self._words.get(phrase) or next(
-            (one for stem, one in self._stems if stem.fullmatch(phrase)), None
-        )
+        if phrase not in self._words and (stem := self._stems.fullmatch(phrase)):
+            return self._of_stems[(stem.lastindex or 1) - 1]
+        return self._words.get(phrase)
 
     def _guess(self, word: str) -> list[tuple[str, str | None]]:
-        if len(word) > _LONGEST_WORD or word.isdigit():
+        if len(word) > _LONGEST_WORD or not word.isalpha():
             return [(word, None)]
         if len(pieces := self._pieces(word)) > 1:
             return list(self._read(pieces))
-        known = [*self._words, *(stem.pattern.partition("\\")[0] for stem, _ in self._stems)]
-        longer = {
-            self._meaning(one) for one in known if len(word) >= 4 and one.startswith(word) and " " not in one
-        }
-        if len(longer - {None}) == 1:
-            return [(word, (longer - {None}).pop())]
-        alike = [one for one in self._words if len(word) >= 5 and len(one) >= 5 and one[0] == word[0]]
+        whole = self._whole.get(word[0], {}) if len(word) >= _SHORTEST_GUESS else {}
+        if len(longer := {meaning for one, meaning in whole.items() if one.startswith(word)}) == 1:
+            return [(word, longer.pop())]
+        alike = [one for one in whole if abs(len(one) - len(word)) <= 1 and len(word) > _SHORTEST_GUESS]
         close = difflib.get_close_matches(word, alike, n=1, cutoff=0.8)
-        return [(word, self._words[close[0]] if close and abs(len(close[0]) - len(word)) <= 1 else None)]
+        return [(word, whole[close[0]] if close else None)]
 
     def _pieces(self, word: str) -> list[str]:
         """The fewest known words that make up this one, if any do."""

@@ -13,7 +13,7 @@ from forecast.inputs.listing.columns import Columns
 from forecast.inputs.listing.gaps import gap_table
 from forecast.inputs.listing.identity import cluster_ids, unique_ids
 from forecast.inputs.listing.joints import weld_table
-from forecast.inputs.listing.kinds import CORROSION, REASONS, adopt_type_column, speaks_of_damage
+from forecast.inputs.listing.kinds import CORROSION, REASONS, REPAIRS, adopt_type_column, speaks_of_damage
 from forecast.inputs.listing.landmarks import feature_table, reference_table
 from forecast.inputs.listing.model import OPTIONAL_COLUMNS, Listing
 from forecast.inputs.listing.repairs import find_repaired, repair_table, under_repairs
@@ -91,17 +91,16 @@ def interpret(
         _check_complete(rows, rows["assessed"].to_numpy() & ~complete & ~table.refused, columns, options)
         refuse_stacked(columns, rows)
     kept = rows["assessed"].to_numpy() & complete
-    repairs = repair_table(rows, columns)
+    others = rows.take(np.flatnonzero(~kept))
+    repairs = repair_table(others[others["kind"].isin(REPAIRS)], columns)
     defects = _features(rows, kept, table)
     defects["repaired"], partly_repaired = find_repaired(defects, repairs, columns)
     sized = rows["kind"].isin(_OTHER_LOSS) & (rows["depth_frac"] > 0) & rows["distance_m"].notna()
     mills = _features(rows, sized.to_numpy(), table)
     mills = mills.assign(kind=mills["kind"].astype("str"), repaired=under_repairs(mills, repairs))
     mills["length_mm"] = mills["length_mm"].fillna(0)
-    welds, left_out = (
-        weld_table(rows, columns),
-        _left_out(rows.loc[~kept, ["id", "row", "type", "kind", "assessed"]], table),
-    )
+    welds = weld_table(rows, columns)
+    left_out = _left_out(others[["id", "row", "type", "kind", "assessed"]], table)
     if defects.empty and not (rows["kind"] == "weld").any() and (rows["kind"] == "unknown").all():
         raise table.error(None, None, "no row is of a known type, or has a depth", table.list_headers())
     note_unread(columns, rows, wall_mm)
@@ -118,8 +117,8 @@ def interpret(
         flags=tuple(flag for flag in flags if flag.rows.any()),
         notes=table.notes,
         pressure_mpa=float(rows["pressure_mpa"].max()) if rows["pressure_mpa"].max() > 0 else None,
-        references=reference_table(rows.loc[~kept], words),
-        features=feature_table(rows.loc[~kept]),
+        references=reference_table(others, words),
+        features=feature_table(others),
         uninspected=gap_table(rows, words),
         title_rows=table.title_rows,
         cover_pages=table.cover_pages,
@@ -145,11 +144,16 @@ def _check_complete(rows: pd.DataFrame, incomplete: Bools, columns: Columns, opt
 
 
 def _features(rows: pd.DataFrame, wanted: Bools, table: Table) -> pd.DataFrame:
-    kept = slice(None) if wanted.all() else wanted
+    kept = slice(None) if wanted.all() else np.flatnonzero(wanted)
     features = pd.DataFrame({name: column.array[kept] for name, column in rows.items()}, copy=False)
-    features = features.assign(is_cluster=features["kind"] == "cluster", repaired=False, carried=False)
-    ids = unique_ids(features, table)
-    return features.assign(id=ids, cluster=cluster_ids(features, ids, table))
+    features["is_cluster"], features["repaired"], features["carried"] = (
+        features["kind"] == "cluster",
+        False,
+        False,
+    )
+    features["id"] = unique_ids(features, table)
+    features["cluster"] = cluster_ids(features, features["id"], table)
+    return features
 
 
 def _examples(types: pd.Series) -> str:

@@ -5,7 +5,6 @@ import pandas as pd
 
 from forecast.arrays import Bools, Floats
 from forecast.inputs.listing.columns import Columns
-from forecast.inputs.listing.kinds import REPAIRS
 from forecast.notes import Effect, Flag
 
 _RESTORING = ("sleeve", "wrap")
@@ -15,7 +14,7 @@ _TOUCHING_M = 1e-6
 
 def repair_table(rows: pd.DataFrame, columns: Columns) -> pd.DataFrame:
     """A start row with the next row of its kind, if that is an end; or one row with a length."""
-    listed = rows[rows["kind"].isin(REPAIRS)].sort_values(["kind", "distance_m"], kind="stable")
+    listed = rows.sort_values(["kind", "distance_m"], kind="stable")
     ends = columns.words.ends
     texts = zip(listed["type"], listed["comment"], strict=True)
     side = pd.Series([ends.only(kind) or ends.only(comment) for kind, comment in texts], listed.index, "str")

@@ -24,6 +24,9 @@ def matches(cells: pa.Array, pattern: str) -> Bools:
 
 
 def contains(cells: pa.Array, text: str) -> bool:
+    """A look at the bytes rules most columns out, far quicker than a search cell by cell."""
+    if not (np.frombuffer(cells.buffers()[2] or b"", np.uint8) == text.encode()[0]).any():
+        return False
     return bool(pc.match_substring(cells, text).true_count)
 
 
