@@ -18,7 +18,7 @@ from forecast.matching.survey import Survey, by_joint_number
 Basis: TypeAlias = Literal["joint lengths", "joint numbers", "defects", "listed distances"]
 
 _ENOUGH_DEFECTS = 40  # with so many in both runs, finding none in common says that the lines differ
-_FEWEST_WELDS_SHARE = 0.4
+_FEWEST_WELDS_SHARE, _NEARLY_ALL = 0.4, 0.95
 _ADRIFT_M = 40.0
 
 
@@ -46,7 +46,11 @@ def align(earlier: Survey, later: Survey, *, as_listed: bool = False) -> Alignme
     pattern = welds.by_pattern(earlier.welds_m, later.welds_m)
     if pattern and _welds_meet(earlier, later, pattern):
         options.append(judged("joint lengths", pattern, proven=welds.has_pattern(later.welds_m)))
-    options += [judged(basis, odometer) for basis, odometer in _guesses(earlier, later)]
+    # Walking the welds again from a guess is slow, and can add nothing to a pattern that pairs nearly all.
+    walk = not (
+        pattern and _welds_meet(earlier, later, pattern, _NEARLY_ALL) and options[0].coincidence.convincing
+    )
+    options += [judged(basis, odometer) for basis, odometer in _guesses(earlier, later, walk)]
     best = _best(options)
     if best and _leaves_no_doubt(best, earlier, later):
         return best
@@ -77,7 +81,7 @@ def _tracks(earlier: Boxes, later: Boxes, persist: bool) -> Iterator[tuple[Odome
         yield spacing.odometer, spacing.proven
 
 
-def _guesses(earlier: Survey, later: Survey) -> Iterator[tuple[Basis, Odometer]]:
+def _guesses(earlier: Survey, later: Survey, walk: bool) -> Iterator[tuple[Basis, Odometer]]:
     """What the listings say of themselves: the same joint numbers, distances or first weld."""
     if numbered := by_joint_number(earlier, later):
         yield "joint numbers", numbered
@@ -86,7 +90,7 @@ def _guesses(earlier: Survey, later: Survey) -> Iterator[tuple[Basis, Odometer]]
         return
     start_m = max(earlier.welds_m[:1], later.welds_m[:1])
     for guide in (Odometer(start_m, start_m), Odometer(earlier.welds_m[:1], later.welds_m[:1])):
-        walked = welds.by_guide(earlier.welds_m, later.welds_m, guide)
+        walked = welds.by_guide(earlier.welds_m, later.welds_m, guide) if walk else None
         if walked and _welds_meet(earlier, later, walked):
             yield "listed distances", walked
     if not (earlier.lists_welds and later.lists_welds):
@@ -134,9 +138,11 @@ def shared_welds(earlier: Survey, later: Survey, odometer: Odometer) -> tuple[Fl
     ]
 
 
-def _welds_meet(earlier: Survey, later: Survey, odometer: Odometer) -> bool:
+def _welds_meet(
+    earlier: Survey, later: Survey, odometer: Odometer, share: float = _FEWEST_WELDS_SHARE
+) -> bool:
     fewer = min(map(len, shared_welds(earlier, later, odometer)))
-    return len(odometer.later_m) >= max(2, _FEWEST_WELDS_SHARE * fewer)
+    return len(odometer.later_m) >= max(2, share * fewer)
 
 
 def _would_have_shown(earlier: Survey, later: Survey) -> bool:

@@ -7,6 +7,7 @@ from scipy.sparse.csgraph import connected_components, min_weight_full_bipartite
 from forecast.arrays import Bools, Floats, Ints
 
 _SWEEPS = 25
+_LEAST_ODDS = 1e-3
 _BATCH = 1000  # links given to the solver at once, in whole neighbourhoods
 _SWEPT_AT_ONCE = 20_000
 
@@ -20,8 +21,13 @@ def link_probabilities(earlier: Ints, later: Ints, odds: Floats) -> Floats:
     >>> link_probabilities(np.array([0, 0]), np.array([0, 1]), np.array([3.0, 1.0])).round(3).tolist()
     [0.6, 0.2]
     """
-    probability = np.empty(len(odds))
-    for part in _separate_parts(later, earlier):
+    probability = np.zeros(len(odds))
+    credible = np.flatnonzero(odds > _LEAST_ODDS)
+    probability[credible] = odds[credible] / (1 + odds[credible])
+    rivals = sum(np.bincount(side[credible])[side[credible]] - 1 for side in (earlier, later))
+    contested = credible[rivals > 0]
+    for stretch in _separate_parts(later[contested], earlier[contested]):
+        part = contested[stretch]
         a, b, own = earlier[part] - earlier[part].min(), later[part] - later[part].min(), odds[part]
         free = np.ones(len(own))
         for _ in range(_SWEEPS):

@@ -15,7 +15,7 @@ from forecast.matching.slips import allow_for_slips, possible_slips_m
 
 _ALONG, _AROUND = Scatter(0.06), Scatter(6.0)  # where learning starts, in m and degrees
 _GATE_M, _GATE_DEG, _GATE_STDS = 0.4, 35.0, 4.5
-_ROUNDS = 6
+_ROUNDS, _SETTLED = 6, 0.005
 _REACHES_M = (150.0, 3.0)  # errors shared over a stretch of line, and within a colony
 _MOST_FITTED = 30_000
 # Below about these sizes, a tool's error no longer shrinks with the defect.
@@ -114,8 +114,16 @@ class Candidates:
         return ratio * model.earlier.paired / alone
 
     def learn(self) -> None:
-        """One round of expectation and maximisation."""
-        probability = link_probabilities(self.a, self.b, self.odds())
+        """Expectation and maximisation, until the links settle."""
+        before = np.zeros(len(self.a))
+        for _ in range(_ROUNDS):
+            probability = link_probabilities(self.a, self.b, self.odds())
+            self._refit(probability)
+            if np.abs(probability - before).sum() <= _SETTLED * probability.sum():
+                break
+            before = probability
+
+    def _refit(self, probability: Floats) -> None:
         self._remove_shared_errors(probability)
         some = slice(None, None, len(self.a) // _MOST_FITTED + 1)
         weight, model = probability[some], self.model
@@ -189,8 +197,7 @@ def find_candidates(earlier: Boxes, later: Boxes) -> Candidates:
     model = Repeatability()
     for _ in range(3):
         candidates = Candidates(earlier, later, model)
-        for _ in range(_ROUNDS):
-            candidates.learn()
+        candidates.learn()
         model = candidates.model
         gate_m, gate_deg = _GATE_STDS * model.along_m.std, min(_GATE_STDS * model.around_deg.std, 120)
         if gate_m <= model.gate_m and (gate_deg <= model.gate_deg or np.isnan(candidates.apart_deg).all()):

@@ -8,6 +8,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import dataclass
+from statistics import median
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -197,13 +198,13 @@ def _fill(earlier_m: Floats, later_m: Floats, pairs: list[tuple[int, int]], dire
     """Walks into each gap from both ends, now content with joints that merely fit."""
     walker = _Walker(earlier_m, later_m, _FILL_M, _FILL_DRIFT)
     known = np.array(pairs)
-    ratios = np.diff(later_m[known[:, 1]]) / np.diff(earlier_m[known[:, 0]])
+    ratios = (np.diff(later_m[known[:, 1]]) / np.diff(earlier_m[known[:, 0]])).tolist()
     bounds = np.vstack([(-1, -1), known, (len(earlier_m), len(later_m))])
     found = []
     for gap in np.flatnonzero((np.diff(bounds, axis=0) > 1).all(axis=1)):
         ends = {1: tuple(bounds[gap].tolist()), -1: tuple(bounds[gap + 1].tolist())}
         behind = {1: ratios[max(gap - 1 - _WINDOW, 0) : max(gap - 1, 0)], -1: ratios[gap : gap + _WINDOW]}
-        scales = {way: float(np.median(ratio)) if len(ratio) else 1.0 for way, ratio in behind.items()}
+        scales = {way: median(ratio) if ratio else 1.0 for way, ratio in behind.items()}
         ways = [way for way, real in ((1, gap > 0), (-1, gap < len(pairs))) if real]
         while ways:
             way = ways.pop(0)
