@@ -17,7 +17,7 @@ from forecast.matching.chains import build_history, shared_out, trace
 from forecast.matching.correct import denials
 from forecast.matching.history import History
 from forecast.matching.pair import Fate, Repairs, RunPair, match_mill_anomalies, match_pair
-from forecast.matching.remarks import history_flags, pair_facts, pair_notes, vanished_notes
+from forecast.matching.remarks import history_flags, pair_facts, pair_notes
 from forecast.matching.replaced import Stretches
 from forecast.matching.survey import Survey
 from forecast.matching.vanished import vanished_defects
@@ -67,14 +67,13 @@ def match_runs(project: Project, inspections: Sequence[Inspection]) -> Matching:
         for (earlier, later), alignment in alignments.items()
     }
     history, consecutive = _history(inspections, pairs, corrections, choices), _consecutive(pairs)
-    vanished = vanished_defects(inspections, surveys, pairs)
     return Matching(
         diameter_mm=project.line.diameter_mm,
         pairs=pairs,
         history=history,
         mill_history=_mill_history(inspections, surveys, pairs),
         links=_link_table(inspections, consecutive),
-        vanished=vanished,
+        vanished=vanished_defects(inspections, surveys, pairs),
         facts={
             "align": project.matching.align,
             "with_history": int((history.source[:, :-1] >= 0).any(axis=1).sum()),
@@ -85,7 +84,6 @@ def match_runs(project: Project, inspections: Sequence[Inspection]) -> Matching:
             *notes,
             *choice_notes,
             *(note for _, pair in consecutive for note in pair_notes(pair)),
-            *vanished_notes(vanished),
         ),
     )
 

@@ -5,14 +5,12 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from forecast.arrays import Ints
 from forecast.matching.history import History
 from forecast.matching.linking import CHANCE_SHIFT_M
 from forecast.matching.pair import Fate, RunPair
-from forecast.matching.vanished import DEEP_FRAC
-from forecast.notes import Effect, Flag, Note
+from forecast.notes import Flag, Note
 
 _DOUBTFUL = 0.7
 _MUCH_CHANCE = 0.5
@@ -110,17 +108,6 @@ def _on_links(pair: RunPair, facts: dict[str, Any]) -> Iterator[Note]:
         text = f"the corrections add {corrected.added:,} and remove {corrected.removed:,} of the links."
         copy = " The file is an edited copy of matches.csv, so a link that it leaves out is not made."
         yield Note(text + copy * corrected.is_copy)
-
-
-def vanished_notes(vanished: pd.DataFrame) -> list[Note]:
-    if vanished.empty:
-        return []
-    named = ", ".join(f"{row.id} ({100 * row.depth_frac:.0f} %)" for row in vanished[:5].itertuples())
-    text = (
-        f"The latest inspection has no match for {len(vanished):,} of the earlier defects of "
-        f"{100 * DEEP_FRAC:.0f} % of the wall or more, and no repair explains it. The deepest: {named}."
-    )
-    return [Note(text, True, "Find out what became of them.", Effect.MISSING_DIG, "vanished_defects")]
 
 
 def history_flags(history: History) -> tuple[Flag, ...]:

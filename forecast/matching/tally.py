@@ -11,7 +11,7 @@ from forecast.inputs.listing.kinds import REASONS
 from forecast.inputs.listing.model import Listing
 
 NO_JOINT = -1
-_LONGEST_JOINT_M = 25.0  # a double joint
+LONGEST_JOINT_M = 25.0  # a double joint
 
 
 def lists_welds(listing: Listing) -> bool:
@@ -41,7 +41,7 @@ class Tally:
     def holding(self, distance_m: Floats) -> Ints:
         """The position of the joint at each distance, or NO_JOINT."""
         start_m, end_m = (self.joints[name].to_numpy(dtype=float) for name in ("start_m", "end_m"))
-        reach_m = np.r_[np.where(np.isnan(end_m), start_m + _LONGEST_JOINT_M, end_m), -np.inf]
+        reach_m = np.r_[np.where(np.isnan(end_m), start_m + LONGEST_JOINT_M, end_m), -np.inf]
         position = np.searchsorted(start_m, distance_m, side="right") - 1
         return np.where(distance_m <= reach_m[position], position, NO_JOINT)
 

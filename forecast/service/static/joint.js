@@ -98,7 +98,9 @@ function firstRange() {
   return [-1, 1].map((side) => along(mark.centre_m + side * Math.max(1.5, mark.length_mm / 1500)));
 }
 
-function zoom(range) {
+function zoom([from, to]) {
+  // Beyond the joint nothing is loaded, and the pipe would look clean.
+  const range = from < whole[1] && to > whole[0] ? [Math.max(from, whole[0]), Math.min(to, whole[1])] : whole;
   history.replaceState(null, "", `#${range.map((end) => end.toFixed(3))}`);
   for (const link of document.querySelectorAll("a[data-keeps-zoom]")) link.hash = location.hash;
   return draw(range);

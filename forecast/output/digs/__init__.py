@@ -1,0 +1,1 @@
+"""What a dig crew takes to the site: a sheet for each dig in the plan, and map layers."""
