@@ -10,6 +10,7 @@ from forecast.arrays import Bools, Floats
 from forecast.assessment.acceptance import check_acceptance
 from forecast.growth.base import LinearGrowth
 from forecast.inputs.defects import place_defects
+from forecast.inputs.repairs import under_stated_repairs
 from forecast.notes import Effect, Note, some_named
 from forecast.planning.digs import dates_after
 from forecast.planning.due import Due
@@ -72,18 +73,9 @@ def _due(evidence: Evidence, table: pd.DataFrame, rate: Floats, rate_std: float,
     listing = replace(evidence.latest.listing, defects=table.assign(cluster="").reset_index(drop=True))
     inspection = replace(evidence.latest, listing=listing)
     defects = place_defects(project, inspection)[0]
-    defects = replace(defects, repaired=repaired | _under_repairs(evidence, table))
+    defects = replace(defects, repaired=repaired)
     growth = LinearGrowth(rate, np.full(len(table), rate_std))
     return find_due(project, inspection, defects, growth, check_acceptance(project, defects, growth))
-
-
-def _under_repairs(evidence: Evidence, table: pd.DataFrame) -> Bools:
-    start_m, covered = table["distance_m"].to_numpy(), np.zeros(len(table), dtype=bool)
-    end_m = start_m + table["length_mm"].to_numpy() / 1e3
-    for repair in evidence.project.repairs:
-        if repair.kind != "recoat" and repair.from_m is not None and repair.to_m is not None:
-            covered |= (start_m >= repair.from_m - 1e-6) & (end_m <= repair.to_m + 1e-6)
-    return covered
 
 
 def _other_origin_note(urgent: pd.DataFrame) -> Note:
@@ -110,7 +102,8 @@ def _vanished(evidence: Evidence, found: pd.DataFrame) -> tuple[pd.DataFrame, pd
     table = _as_listed_then(evidence, found).assign(
         depth_frac=found["today"], **found[["distance_m", "joint", "weld_offset_m", "clock_deg"]]
     )
-    due = _due(evidence, table, np.full(len(table), rate), rate_std, np.zeros(len(table), dtype=bool))
+    repaired = under_stated_repairs(evidence.project, table, found["run_date"])
+    due = _due(evidence, table, np.full(len(table), rate), rate_std, repaired)
     members = due.table(np.arange(len(table))).set_axis(found.index)
     # Where the latest inspection shows metal loss as deep, that metal is assessed already.
     elsewhere = found["nearby_depth_frac"] >= found["depth_frac"]
@@ -127,9 +120,11 @@ def _vanished(evidence: Evidence, found: pd.DataFrame) -> tuple[pd.DataFrame, pd
 
 
 def _unsettled(evidence: Evidence, found: pd.DataFrame) -> pd.DataFrame:
-    """Without those of which a field record says what became of them."""
+    """Without those of which a field record says what became of them, and at any measured depth."""
     if not evidence.field or found.empty:
         return found
+    measured_frac = evidence.field.found_mm(found["run"], found["position"]) / found["wall_mm"]
+    found = found.assign(depth_frac=measured_frac.fillna(found["depth_frac"]))
     firsts = np.cumsum([0, *map(len, evidence.field.settled)])
     return found[~np.concatenate(evidence.field.settled)[firsts[found["run"]] + found["position"]]]
 

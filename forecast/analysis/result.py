@@ -15,6 +15,7 @@ from forecast.analysis.scenarios.study import Study
 from forecast.analysis.summary import summarise
 from forecast.analysis.watch import Watch
 from forecast.arrays import Bools, Floats, Ints
+from forecast.assessment.methods import Method
 from forecast.assessment.singles import Singles
 from forecast.inputs.checks.acknowledged import acknowledge
 from forecast.inputs.previous import Previous
@@ -195,7 +196,9 @@ class Result:
             **listed[["joint", "weld_offset_m", "clock_deg", "width_mm", "surface", "row"]],
             "verdict_pressure_mpa": acceptance.verdict_mpa,
             "failure_pressure_ratio": _finite(due.check.severity.ratio),
-            "erf": _finite(_ratio(defects.pressure_mpa, acceptance.allowable_mpa)),
+            "erf": _finite(
+                _ratio(Method.of(self.project, defects).pipe(defects).pressure_mpa, acceptance.allowable_mpa)
+            ),
             "conditions": join_flags(condition_flags(due.check), len(defects)),
             "repair_by": self._dates(due.repair_yr),
             **(self.evidence.field.columns if self.evidence.field else {}),

@@ -10,6 +10,7 @@ from forecast.output.chapters.basis import basis_chapter
 from forecast.output.chapters.changes import changes_chapter
 from forecast.output.chapters.crossings import crossings_chapter
 from forecast.output.chapters.digs import digs_chapter
+from forecast.output.chapters.field import field_chapter
 from forecast.output.chapters.outlook import outlook_chapter
 from forecast.output.chapters.record import data_chapter, methods_chapter
 from forecast.output.chapters.scenarios import scenarios_chapter
@@ -40,6 +41,8 @@ def _chapters(result: Result, show: Show) -> Iterator[Chapter]:
     if result.changes:
         yield changes_chapter(result.changes)
     yield digs_chapter(result.schedule, show)
+    if (field := result.evidence.field) and (len(field.records) or len(field.visits)):
+        yield field_chapter(field, result.schedule)
     yield schedule_chapter(result.schedule, show)
     yield vendor_chapter(result, show)
     if result.watch:
