@@ -5,8 +5,10 @@ from collections.abc import Callable
 from typing import Any
 
 import matplotlib as mpl
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
+from matplotlib.ticker import NullLocator
 
 from forecast.output.document import Picture
 
@@ -20,6 +22,7 @@ _STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # a user's "$" stays a dollar sign
     "axes.titlesize": 10,
     "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # placing it by itself lays out every tick again
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
@@ -37,14 +40,15 @@ def picture(
 ) -> Picture:
     """Let `draw` fill a page-wide figure. It needs no display and no global figure state."""
     with mpl.rc_context(_STYLE):
-        figure = Figure(figsize=(8.6, height_in), layout="constrained")
+        figure = Figure(figsize=(8.6, height_in), dpi=130, layout="constrained")
+        canvas, png = FigureCanvasAgg(figure), io.BytesIO()
         draw(figure)
-        png = io.BytesIO()
-        figure.savefig(png, format="png", dpi=130, metadata={"Software": None})
+        # `savefig` would draw everything twice.
+        canvas.print_png(png, metadata={"Software": None})
     return Picture(png.getvalue(), caption, description)
 
 
 def plain_log_ticks(axis: Any) -> None:
     """Label a logarithmic axis 0.1, 1, 10 or 1e-05: the default labels need the mathematics that is off."""
     axis.set_major_formatter(lambda value, _: f"{value:g}")
-    axis.set_minor_formatter(lambda value, _: "")
+    axis.set_minor_locator(NullLocator())

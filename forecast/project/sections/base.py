@@ -15,7 +15,9 @@ from forecast.errors import InputError
 class Section(BaseModel):
     """A field is named with its inside unit (`wall_mm`); its alias is the key that users write (`wall`)."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True, defer_build=True
+    )
 
     @model_validator(mode="before")
     @classmethod
