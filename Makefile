@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # Small arrays gain nothing from threads, and the tests already run in parallel.
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
-.PHONY: demo test lint wheel-check lowest-check release-record validation benchmark
+.PHONY: demo test lint site wheel-check lowest-check release-record validation benchmark
 
 demo: $(VENV)/.with-nothing
 	$(BIN)/forecast demo --out demo
@@ -17,6 +17,12 @@ lint: $(VENV)/.with-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+site: $(VENV)/.with-dev
+	rm -rf build/manual && mkdir -p build/manual
+	tar -cf - README.md LICENSE docs reports data models forecast/project/*.toml forecast/inputs/listing/vocabulary \
+		| tar -xf - -C build/manual
+	$(BIN)/mkdocs build
 
 wheel-check: $(VENV)/.with-dev
 	bash .ci/check-wheel $(BIN)/python

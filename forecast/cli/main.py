@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from forecast.cli import backtest, demo, extremes, fit, init, run, serve, site
+from forecast.cli import backtest, demo, example, extremes, fit, init, run, serve, site
 from forecast.errors import ForecastError, InputError
 
 app = typer.Typer(
@@ -16,6 +16,7 @@ app = typer.Typer(
 )
 for command in (
     demo.demo,
+    example.example,
     init.init,
     run.run,
     backtest.backtest,
