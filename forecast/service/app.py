@@ -14,11 +14,19 @@ from starlette.exceptions import HTTPException
 
 from forecast.errors import ForecastError, InputError
 from forecast.service.access import Access
-from forecast.service.api import joints, projects, runs, scenarios, studies
+from forecast.service.api import field, joints, projects, runs, scenarios, studies
 from forecast.service.api.common import Problem
 from forecast.service.guard import Guard
 from forecast.service.media import TypedFiles
-from forecast.service.pages import frame, joint_page, project_pages, run_pages, scenario_pages, study_pages
+from forecast.service.pages import (
+    field_page,
+    frame,
+    joint_page,
+    project_pages,
+    run_pages,
+    scenario_pages,
+    study_pages,
+)
 from forecast.service.problems import status_of
 from forecast.service.workspace import Workspace
 
@@ -62,12 +70,20 @@ def create_app(folder: Path, access: Access | None = None, workers: int = 2) -> 
     app.state.turns = asyncio.Semaphore(_HEAVY_AT_ONCE)
     # The guard checks the token. This only tells readers of the description that there is one.
     described = [Depends(HTTPBearer(auto_error=False))] if access.token else []
-    for router in (projects.router, runs.router, joints.router, scenarios.router, studies.router):
+    for router in (
+        projects.router,
+        runs.router,
+        field.router,
+        joints.router,
+        scenarios.router,
+        studies.router,
+    ):
         app.include_router(router, dependencies=described)
     for router in (
         frame.router,
         project_pages.router,
         run_pages.router,
+        field_page.router,
         joint_page.router,
         scenario_pages.router,
         study_pages.router,
