@@ -7,6 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from forecast.analysis.result import Result
 from forecast.analysis.scenarios.outcome import Outcome, base_outcome, what_if
+from forecast.planning.plan import Workload
 from forecast.project.sections.scenario import ScenarioSection
 from forecast.service.problems import seen_from, validated
 
@@ -18,6 +19,8 @@ class Scenario(BaseModel):
 
     name: str = "What-if"
     potential: str | None = Field(None, examples=["-950 mV"])
+    potential_at_least: str | None = Field(None, examples=["-950 mV"])
+    potential_shift: str | None = Field(None, examples=["+100 mV"])
     coating: str | None = Field(None, examples=["fbe"])
     pressure: str | None = Field(None, examples=["900 psi"])
     tolerance: str | None = Field(None, examples=["5 %"])
@@ -26,6 +29,7 @@ class Scenario(BaseModel):
     start: str | None = Field(None, alias="from", examples=["1200 m"])
     to: str | None = None
     date: dt.date | None = Field(None, description="From when it applies; by default, the latest run.")
+    until: dt.date | None = Field(None, description="When it ends; by default, never.")
     cp_model: Literal["alpha", "tenfold"] | None = None
 
     @property
@@ -45,6 +49,7 @@ class Case(BaseModel):
     required_digs: int
     digs: int = Field(description="Needed for an interval of `digs_for_years`.")
     digs_for_years: float
+    plan: Workload = Field(description="What it takes to reach the inspection that the base plans.")
     notes: list[str]
 
 
@@ -67,4 +72,4 @@ def base_case(result: Result) -> Case:
 def _case(outcome: Outcome) -> Case:
     governing = outcome.governed_by
     why = {"reason": governing.sentence, "defect_id": governing.defect_id}
-    return Case.model_validate(vars(outcome) | why | {"notes": [note.text for note in outcome.notes]})
+    return Case.model_validate(vars(outcome) | why | {"notes": [str(note) for note in outcome.notes]})

@@ -121,7 +121,7 @@ def _notes(table: Table, header: str, reading: Reading, given: Bools, censored: 
     notes = []
     if reading == "remaining-wall":
         text = f'"{header}" is read as remaining wall: each depth is the nominal wall less the reading.'
-        remedy = 'If it holds depths, set --reading to "depth".'
+        remedy = "If it holds depths, say so in its header."
         notes.append(Note(text, True, remedy, Effect.LITTLE, "read_as_remaining_wall"))
     if censored.any():
         notes.append(

@@ -52,12 +52,19 @@ def new_study_page(request: Request, kind: str, space: Space) -> Response:
 
 @router.get("/{study}")
 def study_page(request: Request, study: Stored, space: Space) -> Response:
-    fields, error = _fields(space, study.kind, study.record.options), study.job.error or ""
-    labels = {field.name: f"“{field.label}”" for field in fields}
-    error = re.sub(r"(?<!\S)--(\w+)", lambda option: labels.get(option[1], option[0]), error)
+    fields = _fields(space, study.kind, study.record.options)
+    error = _with_labels(study.job.error or "", fields)
     return render(
         request, "study.html", kinds=KINDS, kind=study.kind, fields=fields, study=study, error=error
     )
+
+
+def _with_labels(message: str, fields: list[FormField]) -> str:
+    """The command's message, with each of its options called what the form calls it."""
+    for field in fields:
+        message = re.sub(rf'--{field.name} "([^"]*)"', rf"“{field.label}”, such as \1", message)
+        message = re.sub(rf"--{field.name}\b", f"“{field.label}”", message)
+    return message
 
 
 def _fields(space: Workspace, kind: type[Study], values: Mapping[str, Any]) -> list[FormField]:

@@ -18,6 +18,7 @@ from forecast.service.projects import ProjectFolder
 from forecast.units import TIME
 
 MODEL_FILE = "model.json"
+_SOIL = "coating, potential, pH, resistivity and so on, with units in the headers"
 
 
 def _asked(title: str, hint: str = "", default: Any = None, **more: Any) -> Any:
@@ -65,8 +66,10 @@ class Sites(TableStudy):
     title = "Assess dig sites"
     question = "How deep will the deepest pit grow at each site, and which site comes first?"
 
-    file: UploadFile | None = _asked("Table", "A row for each site, with its soil and coating.", exclude=True)
-    model: str = _asked("Soil model", "A shipped model, or the number of a fit made here.", PUBLISHED)
+    file: UploadFile | None = _asked(
+        "Table", f"A row for each site: age, {_SOIL}. Depth and pipe give intervals.", exclude=True
+    )
+    model: str = _asked("Soil model", "A shipped one, or the number of a study that fitted one.", PUBLISHED)
     own_model: UploadFile | None = _asked("Or a model file", "A model.json from a fit.", exclude=True)
     age: str | None = _asked("Age of the pipe", "Where a row gives none.", examples=["40 yr"])
     years: list[float] | None = _asked("Years ahead", "3, 5, 7, 10 and 20 if left out.")
@@ -100,7 +103,7 @@ class SoilFit(TableStudy):
     question = "What do your own digs say about how soil drives pitting?"
 
     file: UploadFile | None = _asked(
-        "Table", "A row for each dig, with depth, age and soil; or depth against time.", exclude=True
+        "Table", f"A row for each dig: depth, age, {_SOIL}. Or depth against time.", exclude=True
     )
     form: Literal["published", "log"] | None = _asked("Form", "If left out, the one that validates better.")
 

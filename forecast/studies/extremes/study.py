@@ -57,6 +57,7 @@ def analyse_extremes(
     if question:
         whole_line = extrapolate(maxima, families, question)
         notes += [*line_notes(whole_line), *question.notes]
+    notes.sort(key=lambda note: note.effect)
     sha256 = file_sha256(path)
     return Extremes(maxima, options, families, levels, whole_line, tuple(notes), resamples, seed, sha256)
 
