@@ -156,6 +156,8 @@ def _file(path: Path, folder: Path) -> str:
 def _run(run: SheetSurvey, given: Mapping[str, str], folder: Path) -> str:
     lines = ["[[run]]", f"file = {_file(run.path, folder)}"]
     lines += [f"sheet = {_toml(run.sheet)}"] if run.sheet else []
+    for header, values in run.options.where.items():
+        lines.append(f"where.{_toml(header)} = [{', '.join(map(_toml, values))}]")
     lines += [_key(key, given, run.facts, *RUN_KEYS[key]) for key in RUN_KEYS]
     lines += map(_comment, run.doubts.values())
     lines.append("confidence = 0.8  # the share of readings within the tolerance")

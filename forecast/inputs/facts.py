@@ -42,7 +42,7 @@ def summary_date(rows: Rows, sheet: str, words: Vocabulary) -> dict[str, str]:
     """From a table of runs: the one row that names the sheet, or whose year is in the sheet's name."""
     for top, header in enumerate(rows):
         for place in (place for place, cell in enumerate(header) if words.label(cell) == "date"):
-            dated = [(date, row) for row in rows[top + 1 :] if (date := _sure_date(row[place]))]
+            dated = [(date, row) for row in rows[top + 1 :] if (date := sure_date(row[place]))]
             years = re.findall(r"\d{4}", sheet)
             dates = {date for date, row in dated if sheet in row or str(date.year) in years}
             if len(dates) == 1:
@@ -111,7 +111,7 @@ def _pairs(rows: Rows) -> Iterator[tuple[str, str]]:
 def _fact(key: str | None, value: str, unit: str | None, words: Vocabulary) -> tuple[str, str]:
     """The project's key and its text, which is empty unless the value is beyond doubt."""
     with contextlib.suppress(InputError):
-        if key == "date" and (date := _sure_date(value)):
+        if key == "date" and (date := sure_date(value)):
             return key, date.isoformat()
         if key == "name" and not words.label(value):
             return key, value
@@ -126,6 +126,6 @@ def _fact(key: str | None, value: str, unit: str | None, words: Vocabulary) -> t
     return "", ""
 
 
-def _sure_date(text: str) -> dt.date | None:
+def sure_date(text: str) -> dt.date | None:
     dates = set(date_readings(text).values())
     return dates.pop() if len(dates) == 1 else None

@@ -1,8 +1,11 @@
 """A first look at a file, before there is a project: what is understood, and what is not."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from forecast import units
 from forecast.errors import InputError
@@ -13,6 +16,7 @@ from forecast.inputs.facts import (
     listed_facts,
     listed_tolerances,
     summary_date,
+    sure_date,
     tolerance_doubt,
 )
 from forecast.inputs.listing.columns import candidates
@@ -26,6 +30,7 @@ from forecast.notes import Note
 from forecast.project.sections.run import ReadingOptions
 
 SAMPLE_ROWS = 5
+_MOST_STACKED = 12
 # Lets a listing without a wall be counted. No result is worked out from it.
 _STAND_IN_WALL_MM = 99.9
 
@@ -48,17 +53,22 @@ class SheetSurvey:
     notes: tuple[Note, ...] = ()
     problem: str | None = None
     doubts: Mapping[str, str] = field(default_factory=dict)
+    stacked_by: str | None = None  # the column that shows it to hold several inspections
     stretches: tuple[Stretch, ...] = ()  # of another grade than that in `facts`
 
     @property
     def title(self) -> str:
-        return self.path.name + (f', sheet "{self.sheet}"' if self.sheet else "")
+        rows = "".join(f", {header} {values[0]}" for header, values in self.options.where.items())
+        return self.path.name + (f', sheet "{self.sheet}"' if self.sheet else "") + rows
 
 
 def survey_file(
     path: Path | str, *, sheet: str | None = None, options: ReadingOptions | None = None
 ) -> tuple[SheetSurvey, ...]:
-    """One survey for each sheet with a table, or for the named one. At least one counts as a listing."""
+    """One survey for each sheet with a table, or for the named one. At least one counts as a listing.
+
+    A sheet that holds several inspections, one below the other, has a survey for each.
+    """
     path, options = Path(path), options or ReadingOptions.model_validate({})
     words = load_vocabulary(options.vocabulary)
     recognise = recogniser(words, options.columns)
@@ -68,18 +78,39 @@ def survey_file(
     if not wanted:
         raise no_table(path, sheet, [] if found else grids)
     listings = [table for _, table in wanted if is_listing(table, words, options.columns)]
+    visible = [table for grid, table in wanted if not grid.hidden]  # a hidden sheet is often an older copy
+    listings = [table for table in listings if table in visible] or listings
     listings = listings or [max((table for _, table in wanted), key=len)]
     # Only a short sheet can be a cover or a summary.
     pages = [
         grid.head() for grid, table in found if table not in listings and _is_page(table, words, options)
     ]
     alone = sum(is_listing(table, words, options.columns) for _, table in found) <= 1
-    return tuple(
-        _survey(table, words, options, _stated_facts(grid.head(), table, pages, words, alone))
-        if table in listings
-        else _outline(table, options, is_listing=False)
-        for grid, table in wanted
-    )
+    surveys: list[SheetSurvey] = []
+    for grid, table in wanted:
+        if table not in listings:
+            surveys.append(_outline(table, options, is_listing=False))
+            continue
+        facts = _stated_facts(grid.head(), table, pages, words, alone)
+        whole = _survey(table, words, options, facts)
+        surveys += list(_unstacked(whole, partial(table_of, grid, recognise), words)) or [whole]
+    return tuple(surveys)
+
+
+def _unstacked(whole: SheetSurvey, read: Callable[[], Any], words: Vocabulary) -> Iterator[SheetSurvey]:
+    """By year, since an inspection may take several days. The title's date and tolerance fit only one."""
+    if not whole.stacked_by or whole.options.where:
+        return
+    groups: dict[str, list[str]] = {}
+    for text in sorted(filter(None, read().distinct(whole.stacked_by)[1])):
+        groups.setdefault(year[0] if (year := re.search(r"\b\d{4}\b", text)) else text, []).append(text)
+    for _, texts in sorted(groups.items()) if len(groups) <= _MOST_STACKED else ():
+        facts = {key: text for key, text in whole.facts.items() if key not in ("date", "tolerance")}
+        dates = [date.isoformat() for date in map(sure_date, texts) if date]
+        options = whole.options.model_copy(update={"where": {whole.stacked_by: tuple(texts)}})
+        yield _survey(
+            read(), words, options, facts | ({"date": min(dates)} if len(dates) == len(texts) else {})
+        )
 
 
 def _is_page(table: Table, words: Vocabulary, options: ReadingOptions) -> bool:
@@ -113,7 +144,9 @@ def _survey(table: Table, words: Vocabulary, options: ReadingOptions, facts: dic
         listing = interpret(table, words, options, wall_mm, None)
     except InputError as error:
         error.file = error.sheet = None
-        return replace(outline, columns=_likely_columns(table, words, options), problem=str(error))
+        stacked_by = error.column if re.search("of several (runs|years)", error.problem) else None
+        columns = _likely_columns(table, words, options)
+        return replace(outline, columns=columns, problem=str(error), stacked_by=stacked_by)
     listed = listed_facts(listing)
     if (listing.defects["wall_mm"] == _STAND_IN_WALL_MM).any():
         listed.pop("wall", None)

@@ -109,7 +109,9 @@ def written_settings(text: str) -> dict[str, Any]:
 
     def respelt(value: Any) -> Any:
         if isinstance(value, dict):
-            return {_usual(key): respelt(item) for key, item in value.items()}
+            return {
+                _usual(key): item if _usual(key) == "where" else respelt(item) for key, item in value.items()
+            }
         return [respelt(item) for item in value] if isinstance(value, list) else value
 
     settings = respelt(_parse(text).unwrap())
@@ -120,6 +122,8 @@ def with_settings(text: str, settings: Settings) -> str:
     document = _parse(text or f"format_version = {FORMAT_VERSION}\n")
     changes = settings.model_dump(exclude_unset=True)
     runs = changes.pop("run") if changes.get("run") else None
+    if changes.get("run") == []:
+        changes["run"] = None  # a line that has not been inspected
     try:
         _merged(document, {"line": changes.pop("line")} if "line" in changes else {})
         if runs:
@@ -187,11 +191,18 @@ def _append(tables: AoT, keys: Mapping[str, Any]) -> None:
 
 
 def _set_runs(tables: AoT, runs: list[dict[str, Any]]) -> None:
-    """A run that is there already, by its file and sheet, is edited where it stands."""
+    """A run that is there already, by its file, sheet and rows, is edited where it stands."""
     unmatched = {place: (_text(one, "file"), _text(one, "sheet")) for place, one in enumerate(tables)}
     for run in runs:
         wanted = _text(run, "file"), _text(run, "sheet")
-        place = next((place for place, source in unmatched.items() if source == wanted), None)
+        place = next(
+            (
+                place
+                for place, source in unmatched.items()
+                if source == wanted and _same_rows(tables[place], run)
+            ),
+            None,
+        )
         if place is None:
             _append(tables, run)
         else:
@@ -201,11 +212,17 @@ def _set_runs(tables: AoT, runs: list[dict[str, Any]]) -> None:
         del tables[place]
 
 
+def _same_rows(table: Any, run: Mapping[str, Any]) -> bool:
+    return "where" not in run or table.unwrap().get(_spelling(table, "where")) == run["where"]
+
+
 def _merged(table: Any, changes: Mapping[str, Any]) -> Any:
     for name, value in changes.items():
         key = _spelling(table, name)
         if isinstance(value, Mapping):
-            value = (_inline(value) or None) if name == "columns" else _section(table.get(key), value)
+            value = (
+                (_inline(value) or None) if name in ("columns", "where") else _section(table.get(key), value)
+            )
         if value is None:
             table.pop(key, None)
         elif key not in table or plain(table.unwrap()[key]) != plain(value):

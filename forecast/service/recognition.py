@@ -23,6 +23,7 @@ from forecast.service.projects import ProjectFolder
 class Sheet(BaseModel):
     file: str
     sheet: str | None = None
+    where: dict[str, Any] | None = Field(default=None, description="Its rows, if the sheet has several runs.")
     is_listing: bool = False
     run: dict[str, Any] | None = Field(default=None, description="Its keys, if the project has it as a run.")
     is_new: bool = Field(default=False, description="Its file came after the last change of the settings.")
@@ -68,10 +69,12 @@ def survey_folder(folder: ProjectFolder, progress: Progress) -> list[Sheet]:
         try:
             survey = _survey_of(folder, run)
             sheet = _sheet(name, survey)
-            taken.add((survey.path, survey.sheet))
+            taken.add(_source(survey))
         except InputError as error:
             sheet = _unread(name, error)
-        sheets.append(sheet.model_copy(update={"run": plain(run), "sheet": written}))
+        sheets.append(
+            sheet.model_copy(update={"run": plain(run), "sheet": written, "where": plain(run.get("where"))})
+        )
     others = _other_sheets(folder, taken, {sheet.file for sheet in sheets})
     return [*sheets, *sorted(others, key=lambda sheet: not sheet.is_listing)]
 
@@ -88,8 +91,12 @@ def _other_sheets(folder: ProjectFolder, taken: set[Any], in_use: set[str]) -> I
             or folder.locate(name).stat().st_mtime > folder.locate(PROJECT_FILE).stat().st_mtime
         )
         for survey in surveys:
-            if (survey.path, survey.sheet) not in taken:
+            if _source(survey) not in taken:
                 yield _sheet(name, survey).model_copy(update={"is_new": is_new})
+
+
+def _source(survey: SheetSurvey) -> tuple[Any, ...]:
+    return survey.path, survey.sheet, *(frozenset(values) for values in survey.options.where.values())
 
 
 def _table_names(folder: ProjectFolder) -> list[str]:
@@ -126,6 +133,7 @@ def _sheet(name: str, survey: SheetSurvey) -> Sheet:
     return Sheet(
         file=name,
         sheet=survey.sheet,
+        where=plain(survey.options.where) or None,
         is_listing=survey.is_listing,
         headers=list(survey.headers),
         sample=[list(row) for row in survey.sample],

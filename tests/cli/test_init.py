@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tomllib
 
+import openpyxl
 import pytest
 
 from forecast.inputs.draft import draft_project, still_needed
@@ -24,6 +25,12 @@ Grade:,X65,MAOP:,1025 psi
 Depth tolerance:,±10 %
 
 """
+
+
+def stacked_listing():
+    """Two inspections in one table."""
+    rows = [f"{day},{50 * n},{20 + n},30" for day in ("2016-05-20", "2024-03-15") for n in range(1, 6)]
+    return "\n".join(["Inspection Date,distance_m,depth_pct,length_mm", *rows])
 
 
 def drafted(folder):
@@ -176,6 +183,27 @@ def test_each_stretch_gets_its_own_grade(command, tmp_path, last_smys, grade, se
     project = drafted(tmp_path)
     assert project["line"]["grade"] == grade
     assert [(one["from"], one["to"], one["grade"]) for one in project["segment"]] == segments
+
+
+def test_stacked_inspections_become_runs_of_their_own(command, tmp_path):
+    (tmp_path / "a.csv").write_text(stacked_listing())
+    done = command("init", tmp_path / "a.csv", "--out", tmp_path)
+    assert "remedy" not in done.out
+    assert [(str(run["date"]), run["where"]) for run in drafted(tmp_path)["run"]] == [
+        ("2016-05-20", {"Inspection Date": ["2016-05-20"]}),
+        ("2024-03-15", {"Inspection Date": ["2024-03-15"]}),
+    ]
+
+
+def test_a_hidden_copy_of_a_sheet_is_not_taken_for_an_inspection(tmp_path):
+    book = openpyxl.Workbook()
+    for sheet in (book.active, book.create_sheet("Old")):
+        sheet.append(["distance_m", "depth_pct", "length_mm"])
+        sheet.append([1, 20, 30])
+    book["Old"].sheet_state = "hidden"
+    book.save(tmp_path / "a.xlsx")
+    assert [survey.is_listing for survey in survey_file(tmp_path / "a.xlsx")] == [True, False]
+    assert survey_file(tmp_path / "a.xlsx", sheet="Old")[0].is_listing
 
 
 def test_the_command_starts_without_heavy_libraries():

@@ -10,6 +10,7 @@ import pytest
 from forecast.project.file import load_project
 from forecast.simulation.demo import write_demo
 from tests.builders import LINE, RUN, write_project
+from tests.cli.test_init import stacked_listing
 from tests.service.harness import GROWTH, LISTING, ok, project_files, run, serving, upload
 
 COMMENTED = """\
@@ -214,3 +215,17 @@ def test_the_description_types_every_answer_and_refusal(client):
             assert status == "204" or "/files/" in path or answer["content"]["application/json"]["schema"]
             assert "Problem" in str(operation["responses"]["4XX"])
     assert client.get("/docs").status_code == 404
+
+
+def test_each_of_two_stacked_inspections_keeps_its_own_rows(client):
+    api = f"/api/projects/{ok(upload(client, {'a.csv': stacked_listing()}))['project']}"
+    runs = [
+        {"file": one["file"], "where": one["where"], "date": one["facts"]["date"], "tolerance": "10 %"}
+        for one in ok(client.get(f"{api}/sheets"))
+    ]
+    ok(client.patch(f"{api}/settings", json={"line": LINE, "run": runs}))
+    assert [one["corrosion_rows"] for one in ok(client.get(f"{api}/sheets"))] == [5, 5]
+    assert "Inspection Date 2024-03-15" in client.get(f"{api.removeprefix('/api')}/setup").text
+    ok(client.patch(f"{api}/settings", json={"run": runs[1:]}))
+    (kept,) = ok(client.get(f"{api}/settings"))["run"]
+    assert (kept["date"], kept["where"]) == ("2024-03-15", {"Inspection Date": ["2024-03-15"]})

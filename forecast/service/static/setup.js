@@ -6,6 +6,8 @@ const form = document.getElementById("setup");
 const sheets = [...form.querySelectorAll(".sheet")];
 // Only what the user corrected is written down, so the rest is still recognised in a reissued listing.
 const corrections = sheets.map((sheet) => JSON.parse(sheet.dataset.columns));
+// Which rows a run takes, where a sheet holds several.
+const rowsOf = (number) => ({ where: JSON.parse(sheets[number].dataset.where) ?? undefined });
 
 const elements = (tag, texts, className = "") =>
   texts.map((textContent) => Object.assign(document.createElement(tag), { textContent, className }));
@@ -31,7 +33,7 @@ sheets.forEach((sheet, number) => {
   const survey = oneAtATime(async () => {
     const { file, sheet: name, incomplete_rows, decimal } = valuesOf(sheet).run[number];
     const asked = JSON.stringify(corrections[number]);
-    const run = { file, sheet: name, incomplete_rows, decimal, columns: corrections[number] };
+    const run = { file, sheet: name, incomplete_rows, decimal, columns: corrections[number], ...rowsOf(number) };
     const found = await call("POST", form.dataset.survey, run).catch(({ message }) => ({ verdict: message, problem: true }));
     if (asked === JSON.stringify(corrections[number])) show(sheet, found);
   });
@@ -100,7 +102,7 @@ function stretches() {
 const asShare = (text) => (/^\d\d? %$/.test(text) ? parseInt(text) / 100 : text);
 
 form.addEventListener("sending", ({ detail: settings }) => {
-  const whole = (run, number) => ({ ...run, confidence: asShare(run.confidence), columns: corrections[number] });
+  const whole = (run, number) => ({ ...run, ...rowsOf(number), confidence: asShare(run.confidence), columns: corrections[number] });
   settings.run = (settings.run ?? []).map(whole).filter(Boolean);
   // The form shows a list as one text. Whatever was left alone stays as the project wrote it.
   for (const field of [rules, edition, form.elements["assessment.interaction"]]) {
