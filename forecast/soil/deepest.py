@@ -8,12 +8,14 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.special import log_ndtr, ndtri
+import scipy  # loads `scipy.special` on first use, so that a project without soil never waits for it
 
 from forecast.arrays import Columns, Floats, Ints
 
 # Assumptions, which the soil model cannot supply. A project may state its own.
 PIT_LENGTH_MM, SITE_SPACING_M = 150.0, 1000.0
+# A usual tool's, so that predicting a pit never gives a later date than inspecting and finding it.
+TOLERANCE_FRAC = 0.1
 # The shares of the variance in ln(depth) that the sites of a line, and of a segment, are taken to share.
 LINE_SHARE, SEGMENT_SHARE = 0.25, 0.25
 _PROBABILITIES = (np.arange(256) + 0.5) / 256
@@ -38,7 +40,7 @@ class SitePits(Columns):
         >>> round(float(pits.quantile_mm(np.array([3.0]), 0.5)[0]), 2)
         3.01
         """
-        return np.exp(self.log_median + self.log_std * ndtri(np.power(probability, 1 / sites)))
+        return np.exp(self.log_median + self.log_std * scipy.special.ndtri(np.power(probability, 1 / sites)))
 
     def mean_mm(self, sites: Floats) -> Floats:
         """The expected deepest of `sites` pits."""
@@ -48,7 +50,7 @@ class SitePits(Columns):
         """Equally likely depths of the deepest pit in all the segments together, in rising order."""
         low, high = (np.log(self.quantile_mm(sites, share).max()) for share in (1e-4, 1 - 1e-4 / len(sites)))
         logs = np.linspace(low, high, 512)
-        log_shares = log_ndtr((logs[:, None] - self.log_median) / self.log_std) @ sites
+        log_shares = scipy.special.log_ndtr((logs[:, None] - self.log_median) / self.log_std) @ sites
         return np.exp(np.interp(_PROBABILITIES, np.exp(log_shares), logs))
 
     def updated(self, segment: Ints, log_ratio: Floats) -> Self:

@@ -3,8 +3,8 @@
 from typing import Annotated, Literal, Self, TypeAlias
 
 import numpy as np
+import scipy  # loads `scipy.special` on first use, so that a project without soil never waits for it
 from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, model_validator
-from scipy.special import ndtr, ndtri
 
 from forecast.arrays import Floats
 
@@ -33,8 +33,10 @@ class Bell(Stored):
     def quantile(self, probability: Floats) -> Floats:
         ends = np.array([self.low, self.high])
         logarithmic = self.family == "lognormal"
-        first, last = ndtr(((np.log(np.abs(ends)) if logarithmic else ends) - self.mean) / self.std)
-        drawn = self.mean + self.std * ndtri(first + probability * (last - first))
+        first, last = scipy.special.ndtr(
+            ((np.log(np.abs(ends)) if logarithmic else ends) - self.mean) / self.std
+        )
+        drawn = self.mean + self.std * scipy.special.ndtri(first + probability * (last - first))
         return np.clip(np.sign(self.low) * np.exp(drawn) if logarithmic else drawn, *ends)
 
 

@@ -6,7 +6,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import exprel
+import scipy  # loads `scipy.special` on first use, so that a project without soil never waits for it
 
 from forecast.arrays import Bools, Floats, Values
 
@@ -63,7 +63,7 @@ def rate_factor_tenfold(shift_v: Values, spread: float = DEFAULT_SPREAD, most: V
     below_cap = np.where(width > 0, np.clip(room / np.where(width > 0, width, 1), 0, 1), room >= 0)
 
     def moment(power: int) -> Floats:
-        uncapped = np.exp(power * lowest) * exprel(power * width * below_cap)
+        uncapped = np.exp(power * lowest) * scipy.special.exprel(power * width * below_cap)
         return below_cap * uncapped + (1 - below_cap) * np.where(below_cap < 1, most, 0) ** power
 
     return RateFactor(moment(1), moment(2))

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
+import scipy  # loads `scipy.special` on first use, so that a project without soil never waits for it
 
 from forecast.arrays import Floats, Ints, chunks
 from forecast.soil.model import Law, Regression, SoilModel
@@ -55,7 +55,7 @@ def draw_batches(
 ) -> Iterator[Batch]:
     """`as_given` takes even the inputs that are past the model's data at face value."""
     probabilities = _latin_hypercube((*INPUTS, "scatter"), seed)
-    normal = ndtri(probabilities["scatter"])
+    normal = scipy.special.ndtri(probabilities["scatter"])
     for name, rows in _alike(soils):
         law, population = model.law(name), model.population(name)
         missing = [one for one in law.inputs if np.isnan(soils.values[one][rows[0]])]

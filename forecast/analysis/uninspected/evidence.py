@@ -193,7 +193,8 @@ def _notes(project: Project, table: pd.DataFrame, sensitivity: pd.DataFrame, dug
     (length, life), (longer, shorter_life) = case(0), case(2)
     text = (
         f"The line has no inspection: its pits are predicted from the soil, and assumed {length} long. The "
-        f"shortest remaining life is then {life} years; at {longer} it is {shorter_life}."
+        f"shortest remaining life is then {life} years; it is {shorter_life} at {longer}, and {case(-1)[1]} "
+        "with ten times as many corroded sites."
     )
     yield Note(text, True, "Dig, and record what is found under [field].", Effect.WHOLE_PLAN, "no_inspection")
     interval_yr = UNINSPECTED_LIFE_FRACTION * min(sensitivity["years_to_limit"].iloc[0], horizon_yr)

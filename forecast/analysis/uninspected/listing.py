@@ -15,12 +15,10 @@ from forecast.growth.soil import MultipliedGrowth, with_own_history
 from forecast.inputs.inspection import Inspection
 from forecast.inputs.listing.model import WELD_COLUMNS, Listing, empty_table
 from forecast.project.file import Project
-from forecast.soil.deepest import PIT_LENGTH_MM, SITE_SPACING_M
+from forecast.soil.deepest import PIT_LENGTH_MM, SITE_SPACING_M, TOLERANCE_FRAC
 from forecast.strength.sizing import Sizing
 
 WHOLE_LINE = "predicted for the whole line"
-# A usual tool's accuracy, so that predicting a pit never gives a later date than inspecting and finding it.
-AS_IF_INSPECTED = Sizing(0.1, confidence=0.8)
 _DEEPEST_FRAC = 0.99
 
 
@@ -148,4 +146,4 @@ def made_up_inspection(project: Project, date: dt.date, entries: Entries) -> Ins
         left_out=empty_table(("row", "type", "reason")),
         columns={},
     )
-    return Inspection(date, AS_IF_INSPECTED, listing)
+    return Inspection(date, Sizing(TOLERANCE_FRAC), listing)

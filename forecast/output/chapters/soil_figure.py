@@ -50,7 +50,9 @@ def along_the_line(evidence: Evidence, show: Show) -> Picture:
             axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, borderaxespad=0)
         figure.align_ylabels()
 
-    caption = "Along the line. Above the red line, the potential falls short of the criterion for protection."
+    caption = (
+        "Along the line. Above the dashed line, the potential falls short of the criterion for protection."
+    )
     return picture(draw, caption, 4.2 + 0.8 * len(names))
 
 

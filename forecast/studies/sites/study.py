@@ -18,7 +18,7 @@ from forecast.inputs.soil.pits import OLDEST_PIPE_YR
 from forecast.inputs.soil.sites import Sites, read_sites
 from forecast.notes import Flag, Note, join_flags, some_named
 from forecast.project.soil_models import PUBLISHED, load_model, model_path
-from forecast.soil.deepest import PIT_LENGTH_MM
+from forecast.soil.deepest import PIT_LENGTH_MM, TOLERANCE_FRAC
 from forecast.soil.model import SoilModel
 from forecast.soil.moments import growth_laws
 from forecast.soil.outlook import Spread, outlook
@@ -174,7 +174,13 @@ def _reassessed(sites: Sites, expected_mm: Floats, growths: dict[str, Growth]) -
     predicted = np.isnan(measured_mm)
     length_mm = np.where(predicted & np.isnan(pipes.pit_length_mm), PIT_LENGTH_MM, pipes.pit_length_mm)
     depth_mm = np.where(predicted, np.minimum(expected_mm, pipes.wall_mm), measured_mm)
-    return reassess(replace(pipes, pit_length_mm=length_mm), depth_mm, growths, (NACE,))
+    tolerance_mm = np.where(predicted, TOLERANCE_FRAC * pipes.wall_mm, pipes.tolerance_mm)
+    found = reassess(
+        replace(pipes, pit_length_mm=length_mm, tolerance_mm=tolerance_mm), depth_mm, growths, (NACE,)
+    )
+    either = "The pit, as measured or else as predicted, is unacceptable already"
+    flags = [replace(one, meaning=either) if one.name == "unacceptable_now" else one for one in found.flags]
+    return replace(found, flags=tuple(flags))
 
 
 def _site_flags(sites: Sites, depth_mm: Spread) -> list[Flag]:
