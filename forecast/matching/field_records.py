@@ -133,7 +133,7 @@ def _ids(listed: pd.DataFrame, rows: Ints) -> str:
 
 
 def _positions(known: pd.Series, written: pd.Series) -> Ints:
-    """As written, or else the only name that differs in case, or as 7 does from 007 and GWD 7."""
+    """As written, or else the only name that differs in case, or as 1230 does from 1,230 and GWD 01230."""
     positions = pd.Index(known).get_indexer(written)
     if (lost := (positions < 0) & (written != "").to_numpy()).any():
         keys = _key(known.reset_index(drop=True)).drop_duplicates(keep=False)
@@ -142,7 +142,8 @@ def _positions(known: pd.Series, written: pd.Series) -> Ints:
 
 
 def _key(names: pd.Series) -> pd.Series:
-    plain = names.astype("str").str.lower().str.replace(",", ".")
+    plain = names.astype("str").str.lower().str.replace(r"^(\d{1,3})[, ](\d{3})$", r"\1\2", regex=True)
+    plain = plain.str.replace(",", ".")
     return plain.str.replace(r"^(?:(?:gwd?|weld|joint|jt)[\s.#-]*)?0*(\d+)(?:\.0+)?$", r"\1", regex=True)
 
 

@@ -58,6 +58,12 @@ def test_a_shallow_tool_deepens_the_undug_defects(tmp_path):
     assert "15.0 % of the wall deeper" in warned(result)["tool-rejected"]
 
 
+def test_one_wild_reading_is_not_taken_for_the_tools_bias(tmp_path):
+    result = dug(tmp_path, [-45])
+    assert undug(result) == pytest.approx((0.4, 0.078), abs=1e-3)
+    assert "Dig at least 5" in warned(result)["tool-rejected"]
+
+
 def test_a_scattered_tool_widens_their_tolerance(tmp_path):
     depth, std = undug(dug(tmp_path, [-18, 18] * 6))
     assert depth == pytest.approx(0.4) and 0.18 < std < 0.21

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from forecast.analysis.field.sizes import THICKEST_WALL_RATIO
-from forecast.analysis.field.validation import SAME_TIME_YR, Adjustment, Validation
+from forecast.analysis.field.validation import FEWEST_TO_ADJUST, SAME_TIME_YR, Adjustment, Validation
 from forecast.inputs.checks.dates import saved_on
 from forecast.inputs.checks.digs import field_depth_notes
 from forecast.notes import Effect, Note
@@ -104,7 +104,8 @@ def tool_notes(validation: Validation, change: Adjustment) -> Iterator[Note]:
     tool = f"The tool of {validation.run_date}"
     if test.outcome == "rejected":
         text = f"{tool} fails validation: {test.within} of {count} digs are within tolerance."
-        remedy = "Ask the vendor to size the run again."
+        few = f'Dig at least {FEWEST_TO_ADJUST} to measure its bias, or write adjust = "if-worse" under [field].'
+        remedy = few if count < FEWEST_TO_ADJUST and not change else "Ask the vendor to size the run again."
         yield Note(f"{text} {adjustment_words(change)}", True, remedy, Effect.LATER_DATES, "tool-rejected")
     elif change:
         yield Note(f"{tool} is adjusted to {count} digs, as the project asks. {adjustment_words(change)}")

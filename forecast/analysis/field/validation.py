@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from forecast.matching.match import Matching
 
 SAME_TIME_YR = 1.0  # a dig this near to a run sees the defect as the run did
-FEWEST_FOR_CREDIT = 10
+FEWEST_TO_ADJUST, FEWEST_FOR_CREDIT = 5, 10  # one wild reading rejects a tool, but is not its bias
 _DEEPEST_FIRST_Z = 2.33  # digs chosen blindly rank this deep once in a hundred lines
 
 
@@ -194,15 +194,16 @@ class Adjustment:
 def adjustment(validation: Validation, adjust: str) -> Adjustment:
     """What is worse than stated counts as estimated. What is better counts only as far as it is proven."""
     fitted, stated = validation.performance, validation.stated_std_frac
-    if not fitted or (adjust == "if-rejected" and validation.deciding.outcome != "rejected"):
+    measured = int((validation.pairs["field_frac"] > 0).sum())
+    failed = validation.deciding.outcome == "rejected" and measured >= FEWEST_TO_ADJUST
+    if not fitted or (adjust == "if-rejected" and not failed):
         return Adjustment()
     # The error of the bias is in every corrected depth.
     std = float(np.hypot(np.nan_to_num(fitted.std_frac), fitted.bias_std_frac))
     depth_frac, credited_std = max(-fitted.bias_frac, 0), stated
     # Among the deepest readings, a tool that scatters widely looks just like one that reads deep.
     unclear = validation.allowing_for_choice and validation.deciding.outcome == "rejected"
-    enough = (validation.pairs["field_frac"] > 0).sum() >= FEWEST_FOR_CREDIT
-    if adjust == "both-ways" and enough and not unclear:
+    if adjust == "both-ways" and measured >= FEWEST_FOR_CREDIT and not unclear:
         depth_frac -= max(fitted.bias_frac - validation.z * fitted.bias_std_frac, 0)
         credited_std = min(stated, std + validation.z * fitted.std_error_frac)
     std = max(std, credited_std)

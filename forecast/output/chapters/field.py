@@ -127,6 +127,7 @@ _CAPTION = "Unity plot. Below the band, the defect was deeper than the tool read
 def draw_unity(figure: Any, validation: Validation) -> None:
     """Side by side where the choice of digs matters: as read, and with its effect taken off each reading."""
     pairs = validation.pairs
+    figure.set_layout_engine("compressed")
     panels = {"As read": pairs["tool_frac"]}
     if validation.allowing_for_choice:
         panels["Allowing for the choice of digs"] = pairs["tool_frac"] - pairs["excess_frac"]
