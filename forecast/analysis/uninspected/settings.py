@@ -3,7 +3,8 @@
 import datetime as dt
 
 from forecast.errors import InputError
-from forecast.inputs.soil.segments import LineSoil, Span
+from forecast.inputs.soil.rows import Span
+from forecast.inputs.soil.segments import LineSoil
 from forecast.notes import Effect, Note
 from forecast.project.file import Project
 from forecast.project.sections.soil import SoilSection

@@ -6,7 +6,8 @@ import numpy as np
 
 from forecast.arrays import Floats
 from forecast.inputs.soil.exposure import exposure_along
-from forecast.inputs.soil.segments import CLOSE_INTERVAL_M, LineSoil, Span
+from forecast.inputs.soil.rows import CLOSE_INTERVAL_M, Span
+from forecast.inputs.soil.segments import LineSoil
 from forecast.soil.power_law import pit_depth_mm
 from forecast.soil.validity import check_validity
 
