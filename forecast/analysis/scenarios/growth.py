@@ -43,7 +43,8 @@ def changed_growth(evidence: Evidence, scenario: ScenarioSection, reach: Reach) 
         )
         raise InputError(problem, remedy, file=evidence.project.path, key=f'scenario "{scenario.name}"')
     affected, new_v = reach.touched & ~evidence.defects.internal, new_potential_v(today, scenario)
-    tenfold, growth, notes = scenario.cp_model == "tenfold", base, []
+    tenfold, growth = scenario.cp_model == "tenfold", base
+    notes: list[Note] = []
     if new_v is not None:
         notes += protection_notes(today, new_v, affected, tenfold)
     if values or not tenfold:
@@ -91,7 +92,8 @@ def _by_soil_model(
 
 
 def _follows(base: Growth, law: SoilGrowth, years: float) -> Bools:
-    return np.isclose(base.after(years), law.after(years), rtol=1e-9, atol=0).all(axis=0)
+    same = np.isclose(base.after(years), law.after(years), rtol=1e-9, atol=0)
+    return same[0] & same[1]
 
 
 def _rate_factor_by_alpha(evidence: Evidence, today: Exposure, new_v: Floats) -> Floats:
