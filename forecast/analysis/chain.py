@@ -22,7 +22,12 @@ def run(
     if not isinstance(project, Project):
         project = load_project(project)
     earlier = read_previous(Path(previous)) if previous else None
-    evidence = gather_evidence(project, progress)
+    if project.runs:
+        evidence = gather_evidence(project, progress)
+    else:
+        from forecast.analysis.uninspected.evidence import predict_evidence
+
+        evidence = predict_evidence(project, as_of, progress)
     assessment = assess(evidence, as_of, progress)
     study = study_scenarios(evidence, assessment, progress) if project.scenarios or project.sweeps else None
     return Result(evidence, assessment, study, earlier)

@@ -56,6 +56,7 @@ class Result:
             "defects": self._defects,
             "digs": self.schedule.digs,
             "trade_off": self.schedule.trade_off,
+            "segments": evidence.uninspected.segments if evidence.uninspected else None,
             "joints": self.watch.table if self.watch else None,
             "left_out": evidence.latest.listing.left_out,
             "matches": evidence.matching.links if evidence.matching else None,
@@ -201,6 +202,7 @@ class Result:
             ),
             "conditions": join_flags(condition_flags(due.check), len(defects)),
             "repair_by": self._dates(due.repair_yr),
+            "potential_mv": exposure.potential_mv if (exposure := self.evidence.exposure) else np.nan,
             **(self.evidence.field.columns if self.evidence.field else {}),
         }
         if self.evidence.fit.model == "bayesian":

@@ -63,11 +63,10 @@ def run_line(project: Path, out: Path, as_of: dt.date | None = None, previous: P
 def _say_answer(result: "Result") -> None:
     from forecast.output.chapters.changes import moved_sentence
     from forecast.output.headline import SIMULATED, Headline
-    from forecast.output.wording import Show, counted
+    from forecast.output.wording import Show
 
     words = Headline(result, Show(result.project.units))
-    defects = counted(len(result.evidence.defects), "defect")
-    say(f"{result.project.name}: {defects} at {result.schedule.run_date}", "bold")
+    say(f"{result.project.name}: {words.assessed} at {result.schedule.run_date}", "bold")
     lines = [
         (SIMULATED * result.project.line.simulated, "yellow"),
         (words.overdue, "red"),

@@ -29,6 +29,17 @@ class Headline:
     @property
     def pressure(self) -> str:
         """Can the line run at its pressure today?"""
+        caveat = " That is a prediction from the soil: no tool has inspected this line."
+        return self._pressure + caveat * bool(self.result.evidence.uninspected)
+
+    @property
+    def assessed(self) -> str:
+        if predicted := self.result.evidence.uninspected:
+            return counted(len(predicted.segments), "segment")
+        return counted(len(self.result.evidence.defects), "defect")
+
+    @property
+    def _pressure(self) -> str:
         plan, show = self.result.plan, self.show
         if not (reduction := plan.reduction):
             if plan.immediate_digs:
@@ -92,6 +103,8 @@ class Headline:
     def alternatives(self) -> str:
         """What a year or two more or less would take."""
         schedule, plan = self.result.schedule, self.result.plan
+        if self.result.evidence.uninspected:
+            return ""  # no dig buys time there
 
         def takes(one: Workload) -> str:
             return f"{one.digs:,} for {duration(one.interval_years)}"

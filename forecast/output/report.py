@@ -25,7 +25,11 @@ GOVERNING_DEFECTS = 6
 
 def line_report(result: Result) -> Document:
     subtitle = f"Integrity plan from the inspection of {result.evidence.latest.date}"
-    if result.schedule.as_of:
+    if result.evidence.uninspected:
+        subtitle = (
+            f"Integrity plan from soil alone, with no inspection, counted from {result.schedule.run_date}"
+        )
+    if result.schedule.as_of not in (None, result.schedule.run_date):
         subtitle += f", as of {result.schedule.as_of}"
     show = Show(result.project.units)
     appendices = [
@@ -40,15 +44,20 @@ def _chapters(result: Result, show: Show) -> Iterator[Chapter]:
     yield answer_chapter(result, show)
     if result.changes:
         yield changes_chapter(result.changes)
+    if predicted := result.evidence.uninspected:
+        from forecast.output.chapters.segments import segments_chapter
+
+        yield segments_chapter(result.evidence, predicted, show)
     yield digs_chapter(result.schedule, show)
     if (field := result.evidence.field) and (len(field.records) or len(field.visits)):
         yield field_chapter(field, result.schedule)
-    yield schedule_chapter(result.schedule, show)
-    yield vendor_chapter(result, show)
+    if not predicted:
+        yield schedule_chapter(result.schedule, show)
+        yield vendor_chapter(result, show)
     if result.watch:
         yield outlook_chapter(result.watch, show)
     if result.study:
-        yield scenarios_chapter(result.study, show)
+        yield scenarios_chapter(result.study, show, result.project.schedule.currency)
     yield basis_chapter(result, show)
 
 
@@ -67,10 +76,10 @@ def _evidence_chapters(result: Result, show: Show) -> Iterator[Chapter]:
         from forecast.output.chapters.reliability import reliability_chapter
 
         yield reliability_chapter(result.assessment.reliability, show)
-    if evidence.fit.model == "soil":
+    if evidence.exposure and not evidence.uninspected:
         from forecast.output.chapters.soil import soil_chapter
 
-        yield soil_chapter(evidence.fit, show)
+        yield soil_chapter(evidence, show)
     if evidence.matching:
         from forecast.output.chapters.matching import matching_chapter
 

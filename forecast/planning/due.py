@@ -13,6 +13,7 @@ from forecast.planning.rules import RuleCheck
 
 UNACCEPTABLE, OVER_TARGET = "unacceptable now", "over the reliability target now"
 UNINSPECTED_LIFE_FRACTION = 0.5  # NACE SP0502
+TRIAL_DIG_YR = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +40,14 @@ class Due:
     @cached_property
     def years(self) -> Floats:
         """To the first limit of any kind."""
-        return np.minimum(np.minimum(self.crossing_yr, self.target_yr), self.check.years)
+        return np.minimum.reduce([self.crossing_yr, self.target_yr, self.check.years, self.trial_yr])
+
+    @cached_property
+    def trial_yr(self) -> Floats:
+        """With no inspection, one dig in the worst segment tests the forecast."""
+        severity = self.check.severity
+        examine = severity.inspection.listing.defects.get("examine", False)
+        return np.where(examine & ~severity.defects.repaired, TRIAL_DIG_YR, np.inf)
 
     @property
     def defers_to_rules(self) -> bool:
@@ -53,7 +61,7 @@ class Due:
 
     @cached_property
     def repair_yr(self) -> Floats:
-        return np.minimum(np.minimum(self.method_yr, self.target_yr), self.check.years)
+        return np.minimum.reduce([self.method_yr, self.target_yr, self.check.years, self.trial_yr])
 
     @cached_property
     def immediate(self) -> Bools:
@@ -62,7 +70,8 @@ class Due:
     @cached_property
     def required(self) -> Bools:
         """To be repaired, however soon the line is inspected again."""
-        return (self.crossing_yr == 0) | (self.target_yr == 0) | self.check.required
+        now = (self.crossing_yr == 0) | (self.target_yr == 0)
+        return now | self.check.required | np.isfinite(self.trial_yr)
 
     def table(self, rows: Ints) -> pd.DataFrame:
         """What a dig list needs to know of these defects."""
@@ -100,4 +109,5 @@ class Due:
             [2 + len(by_method) + self.check.cause[rows] % len(self.check.reasons), target_yr > 0],
             2 + 3 * limit + np.select([method_yr == 0, method_yr > crossing_yr], [0, 1], 2),
         )
-        return pd.Series(texts, dtype="str").array[code]
+        code[(self.trial_yr[rows] == self.repair_yr[rows]) & np.isfinite(self.trial_yr[rows])] = len(texts)
+        return pd.Series([*texts, "the worst segment, to test the forecast"], dtype="str").array[code]

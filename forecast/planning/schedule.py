@@ -162,8 +162,9 @@ def plan_schedule(
         project, inspection, defects, acceptance, due, reliability=target_years is not None
     )
     fixed = fixed_limits(project, run_date, rules, due.life_fraction)
-    limits, first = (*moving, *fixed), earliest(moving)
-    ceiling = earliest(fixed if project.runs else [*fixed, _whole_segments(first)])
+    first = earliest(moving)
+    whole = [] if project.runs else [_whole_segments(first, due)]
+    limits, ceiling = (*moving, *fixed, *whole), earliest([*fixed, *whole])
     governing, interval_yr = _explained(earliest(limits), limits), min(limit.years for limit in limits)
     wanted = choose_interval(stated, run_date, first, ceiling, None)
     reach_yr = min(_look_ahead_yr(stated, interval_yr, wanted.years, ceiling), ceiling.years)
@@ -171,9 +172,9 @@ def plan_schedule(
 
     # A calendar year may be a day longer than the mean year.
     listed_yr = max(reach_yr, years_between(run_date, listed_until) - 1e-8)
-    listed = list_digs(due, listed_yr, others.defects if others else None)
+    listed = list_digs(due, listed_yr if project.runs else np.inf, others.defects if others else None)
     curve = trade_off(stated, run_date, listed.table, reach_yr, ceiling)
-    cheapest, pressures = cheapest_plan(curve), Pressures(due)
+    cheapest, pressures = cheapest_plan(curve) if project.runs else None, Pressures(due)
     reduction = lowest([pressures.reduction(as_of), others and others.reduction])
     interval = choose_interval(stated, run_date, first, ceiling, cheapest)
     schedule = Schedule(
@@ -208,8 +209,14 @@ def _anniversary(start: dt.date, years: float) -> dt.date:
     return Period.parse(f"{years:g} yr").after(start)
 
 
-def _whole_segments(first: Limit) -> Limit:
+def _whole_segments(first: Limit, due: Due) -> Limit:
     """With no inspection, a dig repairs one pit of a segment and not its unseen neighbours."""
+    inspection = due.check.severity.inspection
+    if ((due.crossing_yr == 0) & inspection.listing.defects["predicted"]).any():
+        sentence = "A predicted pit is past its limit already, so the soil alone can justify no interval."
+        return Limit(
+            "crossing", 0.0, inspection.date, "no remaining life", first.method, sentence, by_rule=True
+        )
     sentence = (
         f"The interval may be at most half the shortest remaining life, by NACE SP0502. {first.sentence}"
     )

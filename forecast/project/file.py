@@ -42,7 +42,7 @@ class Settings(Section):
 
     format_version: int = Field(FORMAT_VERSION, ge=1)
     line: LineSection
-    runs: tuple[RunSection, ...] = Field(alias="run", min_length=1)
+    runs: tuple[RunSection, ...] = Field((), alias="run")
     growth: GrowthSection = GrowthSection.model_validate({})
     assessment: AssessmentSection = AssessmentSection.model_validate({})
     conditions: ConditionsSection = ConditionsSection.model_validate({})
@@ -71,6 +71,13 @@ class Settings(Section):
         if len({run.date for run in runs}) < len(runs):
             raise InputError("two runs have the same date", "Give each inspection its own date.")
         return tuple(sorted(runs, key=lambda run: run.date))
+
+    @model_validator(mode="after")
+    def _has_a_run_or_soil(self) -> Self:
+        if not self.runs and not self.soil:
+            remedy = "Add one, or for a line that has had no inspection, a [soil] section."
+            raise InputError("[[run]] is missing", remedy)
+        return self
 
     @model_validator(mode="after")
     def _classes_belong_to_the_edition(self) -> Self:

@@ -53,7 +53,7 @@ def _blocks(result: Result, words: Headline) -> Iterator[Block]:
         yield brief_dig_table(schedule.planned_digs, words.show, FIRST_DIGS)
     yield Heading("3. When is the next inspection?")
     yield Paragraph(f"{words.inspection} {words.alternatives}".strip())
-    if len(schedule.digs):
+    if len(schedule.digs) and result.project.runs:
         yield _interval_picture(schedule)
     yield Heading("4. What should the signer doubt?")
     yield from _doubts(words)
@@ -67,7 +67,7 @@ def _tiles(result: Result, words: Headline) -> Iterator[Tile]:
     else:
         allowed = words.show.pressure.at_most(plan.pressure_mpa) if plan.pressure_mpa else "None allowed"
         yield Tile("Pressure today", allowed, f"not {words.operating_pressure}", "danger")
-    among = f"{counted(len(result.evidence.defects), 'defect')} assessed"
+    among = f"{words.assessed} assessed"
     yield Tile(
         "Immediate digs", f"{plan.immediate_digs:,}", among, "danger" if plan.immediate_digs else "good"
     )

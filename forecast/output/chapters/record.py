@@ -26,7 +26,7 @@ def data_chapter(result: Result) -> Chapter:
     if result.flags:
         rows = [[flag.name, f"{flag.rows.sum():,}", flag.meaning] for flag in result.flags]
         blocks += [Heading("Flags"), Table(["Flag in defects.csv", "Defects", "Meaning"], rows)]
-    for inspection in reversed(result.evidence.inspections):
+    for inspection in reversed(result.evidence.inspections if result.project.runs else ()):
         blocks += _listing(inspection)
     return Chapter("Data notes", blocks)
 

@@ -2,30 +2,30 @@
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
-from forecast.growth.base import GrowthFit
-from forecast.output.document import Block, Chapter, Facts, Paragraph, Picture, Table
-from forecast.output.plotting import BLUE, picture
+from forecast.analysis.evidence import Evidence
+from forecast.output.chapters.soil_figure import along_the_line
+from forecast.output.document import Block, Chapter, Facts, Paragraph, Table
 from forecast.output.wording import Show, counted, number
 
 _LISTED = 10
 
 
-def soil_chapter(fit: GrowthFit, show: Show) -> Chapter:
-    """`fit` is what `soil_growth` returned."""
+def soil_chapter(evidence: Evidence, show: Show) -> Chapter:
+    """For any line with a `[soil]` section."""
+    fit, figure = evidence.fit, along_the_line(evidence, show)
+    if fit.model != "soil":
+        return Chapter("Soil and cathodic protection", [figure])
     facts = fit.facts
-    soils = pd.DataFrame(facts["soils"]).astype({"from_m": float, "to_m": float})
+    soils = pd.DataFrame(facts["soils"]).astype({"from_m": float, "to_m": float, "potential_mv": float})
     text = (
         f"{fit.description}: the deepest pit is k (age − t0)^α mm. Each external defect grows from its "
-        "measured depth as that pit would from the day of the run. The spread comes from the regression's "
+        "measured depth as that pit would from the day of the run, and one that is too deep for its soil at "
+        "least at its depth over the pipe's age. The spread comes from the regression's "
         "scatter and from any inputs that are not known, and adds to StD[d/t]. Internal defects grow at "
         f"{show.rate(facts['internal_rate_mm_per_yr'])}."
     )
-    blocks: list[Block] = [Paragraph(text)]
-    bounded = soils[np.isfinite(soils["from_m"]) & np.isfinite(soils["to_m"])]
-    if len(bounded) > 1:
-        blocks.append(_along_the_line(bounded, show, facts["soils_in_use"] > len(soils)))
+    blocks: list[Block] = [Paragraph(text), figure]
     if len(soils):
         blocks.append(_fastest(soils, facts["soils_in_use"], show))
     model = f"{facts['soil_model']}, version {facts['soil_model_version']}"
@@ -42,6 +42,7 @@ def _fastest(soils: pd.DataFrame, in_use: int, show: Show) -> Table:
             else "whole line",
             soil.coefficient_set,
             number(soil.age_yr),
+            number(soil.potential_mv),
             number(soil.k, 3),
             number(soil.alpha, 3),
             show.rate.bare(soil.rate_mm_per_yr),
@@ -54,6 +55,7 @@ def _fastest(soils: pd.DataFrame, in_use: int, show: Show) -> Table:
         show.distance.label("Stretch"),
         "Set",
         "Age (yr)",
+        "Potential (mV)",
         "k",
         "α",
         *map(show.rate.label, ("Rate", "StD")),
@@ -66,27 +68,6 @@ def _fastest(soils: pd.DataFrame, in_use: int, show: Show) -> Table:
 
 def _stretch(from_m: float, to_m: float, show: Show) -> str:
     if np.isnan(from_m):
-        return "outside the table"
+        return "general soil"
     start = "start" if np.isinf(from_m) else show.distance.bare(from_m)
     return f"{start} to {'end' if np.isinf(to_m) else show.distance.bare(to_m)}"
-
-
-def _along_the_line(soils: pd.DataFrame, show: Show, thinned: bool) -> Picture:
-    start, end = (soils[name].to_numpy() / show.distance.unit.scale for name in ("from_m", "to_m"))
-    rate, std = (
-        soils[name].to_numpy() / show.rate.unit.scale for name in ("rate_mm_per_yr", "rate_std_mm_per_yr")
-    )
-
-    def steps(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-        return np.column_stack([first, second, np.full(len(first), np.nan)]).ravel()
-
-    def draw(figure: Figure) -> None:
-        axes, low, high = figure.subplots(), np.maximum(rate - std, 0), rate + std
-        axes.fill_between(steps(start, end), steps(low, low), steps(high, high), color=BLUE, alpha=0.2, lw=0)
-        axes.plot(steps(start, end), steps(rate, rate), color=BLUE, linewidth=2)
-        axes.set(xlabel=show.distance.label("Distance"), ylabel=show.rate.label("Rate"), ylim=(0, None))
-
-    which = (
-        f"the {len(soils):,} fastest segments" if thinned else "each segment that has defects and two ends"
-    )
-    return picture(draw, f"The mean rate on the day of the run, ± one standard deviation, in {which}.", 2.6)
