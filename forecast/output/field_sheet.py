@@ -76,6 +76,7 @@ def write_field_sheet(book: Any, rows: pd.DataFrame, show: Show) -> None:
     rows = rows.reindex(columns=list(columns), index=pd.Index([*rows.index, *range(-_SPARE_ROWS, 0)]))
     for number, (name, (_, pattern, scale)) in enumerate(columns.items()):
         style = {"num_format": pattern, "border": 1, "border_color": "#D0D5DB"}
+        style["align"] = "left" if name == "comment" else "center"
         styles.append(book.add_format(style | ({"bg_color": "#FFF9DB"} if number >= first_open else {})))
         sheet.set_column(number, number, {"comment": 36, "dig": 16, "repair": 14}.get(name, 12))
         values = rows[name].map(clock, na_action="ignore") if name == "clock_deg" else rows[name]

@@ -216,3 +216,16 @@ def test_a_doubtful_record_is_refused_with_its_row(tmp_path, text, message):
 )
 def test_an_unlikely_record_is_questioned(tmp_path, text, name):
     assert name in warned(assessed(tmp_path, text + "\n", LATEST))
+
+
+CLUSTER = """id,type,distance_m,depth_pct,length_mm,width_mm,clock,cluster
+C,cluster,10,40,100,30,6:00,
+A,metal loss,10,40,40,30,6:00,C
+B,metal loss,10.06,25,40,30,6:00,C
+"""
+
+
+def test_a_record_of_a_listed_cluster_is_one_of_its_members(tmp_path):
+    deep = by_id(assessed(tmp_path, "id,date,depth_pct\nC,2022-03-01,85\n", CLUSTER))
+    assert deep.loc[["C", "A"], "years_to_limit"].tolist() == [0, 0]
+    assert assessed(tmp_path, "id,date,repair\nC,2022-03-01,wrap\n", CLUSTER).defects["repaired"].all()

@@ -104,7 +104,7 @@ def tool_notes(validation: Validation, change: Adjustment) -> Iterator[Note]:
     tool = f"The tool of {validation.run_date}"
     if test.outcome == "rejected":
         text = f"{tool} fails validation: {test.within} of {count} digs are within tolerance."
-        few = f'Dig at least {FEWEST_TO_ADJUST} to measure its bias, or write adjust = "if-worse" under [field].'
+        few = f'Dig at least {FEWEST_TO_ADJUST} to find its bias, or set adjust = "if-worse" under [field].'
         remedy = few if count < FEWEST_TO_ADJUST and not change else "Ask the vendor to size the run again."
         yield Note(f"{text} {adjustment_words(change)}", True, remedy, Effect.LATER_DATES, "tool-rejected")
     elif change:
