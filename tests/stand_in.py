@@ -2,21 +2,23 @@
 
 import numpy as np
 
-from forecast.growth.bayesian.population import Draws, Population
+from forecast.growth.bayesian.cells import Cells, growth_cells
+from forecast.growth.bayesian.population import Draws, ModelData, Population
 from forecast.growth.bayesian.readings import Readings
 from tests.builders import write_project
 
 HEALTHY = {"r_hat": 1.001, "ess": 1500.0, "divergences": 0, "draws": 3000}
 
 
-def stand_in_draws(runs=2, rate=0.09, scatter=1.0, tilt=0.0, count=100):
+def stand_in_draws(runs=2, rate=0.09, scatter=1.0, depth_share=0.0, slope=0.0, count=120):
     both, each = np.ones((count, 2)), np.ones((count, runs))
     return Draws(
         rate_mm_per_yr=rate * both,
-        joint_cv=0.5 * both,
-        pit_cv=0.3 * both,
+        depth_share=depth_share * both,
+        joint_spread=0.47 * both,
+        pit_spread=0.29 * both,
         bias=0 * each,
-        tilt=tilt * each * np.linspace(-0.5, 0.5, runs),
+        slope=slope * each * np.linspace(-0.5, 0.5, runs),
         scatter=scatter * each,
         local_share=0.02 * both[:, :1],
         widening=0 * both[:, :1],
@@ -29,7 +31,7 @@ def use_stand_in(monkeypatch, **settings):
 
     def fit(data, *_):
         given.append(data)
-        return Population(stand_in_draws(data["design"].shape[1], **settings), HEALTHY)
+        return Population(stand_in_draws(len(data.mimic), **settings), HEALTHY)
 
     monkeypatch.setattr("forecast.growth.bayesian.fit.fit_population", fit)
     return given
@@ -42,7 +44,7 @@ def made_up_readings(depth_mm, years=(-7.0, 0.0), std_mm=0.75, threshold_mm=0.95
         years=years,
         depth_mm=depth_mm,
         confidence=np.isfinite(depth_mm) * 1.0,
-        silent=np.isnan(depth_mm),
+        unreported=np.isnan(depth_mm),
         std_mm=np.zeros(depth_mm.shape) + std_mm,
         threshold_mm=np.zeros(depth_mm.shape) + threshold_mm,
         joint=np.arange(count) if joint is None else np.array(joint),
@@ -51,6 +53,13 @@ def made_up_readings(depth_mm, years=(-7.0, 0.0), std_mm=0.75, threshold_mm=0.95
         repaired=never,
         frozen=never,
     )
+
+
+def small_data():
+    """What the model sees of forty made-up defects."""
+    depth_mm = np.random.default_rng(0).normal([3.0, 3.7], 0.75, (40, 2)) + np.linspace(0, 2, 40)[:, None]
+    readings = made_up_readings(depth_mm, joint=np.arange(40) // 4)
+    return ModelData.of(Cells.joined(list(growth_cells(readings))), readings, np.full(2, 0.1), 0.2)
 
 
 def write_simulated(folder, line, **sections):

@@ -30,7 +30,7 @@ def measured_rates(readings: Readings) -> tuple[Floats, Floats]:
     """
     rate, std = np.full((2, len(readings)), np.nan)
     linked = np.isfinite(readings.depth_mm[:, :-1])
-    usable = np.where(linked.any(axis=1, keepdims=True), linked, readings.silent[:, :-1])
+    usable = np.where(linked.any(axis=1, keepdims=True), linked, readings.unreported[:, :-1])
     for run, rows in enumerate(usable.T):
         before_mm = np.where(linked[:, run], readings.depth_mm[:, run], readings.threshold_mm[:, run])
         rate[rows] = (readings.depth_mm[:, -1] - before_mm)[rows] / -readings.years[run]

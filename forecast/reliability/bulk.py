@@ -1,16 +1,18 @@
 """Failure probabilities of many defects, year by year: a table look-up and a short quadrature over depth."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
 
-from forecast.arrays import Floats, chunks
+from forecast.arrays import Floats, Ints, chunks
 from forecast.errors import AnalysisError
 from forecast.reliability.cases import PINHOLE_DEPTH, Cases
 from forecast.reliability.depths import Depth, Nodes
 from forecast.reliability.fragility import TINY, Fragility, normal_density, normal_nodes
+from forecast.reliability.skewed_depths import SkewedDepth
 from forecast.reliability.variables import Variables
 from forecast.strength.capacity import intact_pressure_mpa, length_factor
 
@@ -47,7 +49,7 @@ def failure_curves(cases: Cases, variables: Variables, years: int = 0, harmless_
     """
     found = np.zeros((len(Curves._fields), len(cases), years + 1))
     offsets, weights = normal_nodes(7 if variables.length_std_mm else 1)
-    for part in chunks(len(cases), _BLOCK):
+    for part in _alike_blocks(cases):
         some, sums = cases.take(part), 0.0
         for offset, weight in zip(offsets, weights, strict=True):
             length_mm = np.maximum(some.length_mm + offset * variables.length_std_mm, 0)
@@ -57,6 +59,13 @@ def failure_curves(cases: Cases, variables: Variables, years: int = 0, harmless_
     if not np.isfinite(found).all():
         raise AnalysisError("The failure probability could not be computed for some defects.")
     return Curves(*found)
+
+
+def _alike_blocks(cases: Cases) -> Iterator[Ints]:
+    """In each, either all growth is skewed or none is."""
+    skewed = np.broadcast_to(cases.growth.skewed, len(cases))
+    for rows in (np.flatnonzero(skewed), np.flatnonzero(~skewed)):
+        yield from (rows[part] for part in chunks(len(rows), _BLOCK))
 
 
 def chance_to_hold_test(cases: Cases, variables: Variables) -> Floats:
@@ -104,11 +113,11 @@ class _Solver:
         self._harmful_from = self._depth_at_loss(harmless_loss)
         # A short pit loses all its strength in the last per cent of the wall, which needs its own panel.
         self._split = self._depth_at_loss(harmless_loss or _USUAL_SPLIT)
-        self._dormant = self._depth(0).dormant()
+        self._dormant = Depth(*self._sizes(0)).dormant()
 
     def by(self, year: int) -> Floats:
         """The five sums behind `Curves`, and the chance of having held the test."""
-        depth = self._depth(year)
+        depth = (SkewedDepth if year and np.all(self._cases.growth.skewed) else Depth)(*self._sizes(year))
         chance = depth.chance_dormant[:, 0] if year else 1.0
         sums = np.zeros((5, len(self._cases)))
         if np.max(chance) > 1e-9:
@@ -121,10 +130,9 @@ class _Solver:
     def holds_test(self) -> Floats:
         return self._sums(self._dormant, 1)[-1]
 
-    def _depth(self, year: int) -> Depth:
+    def _sizes(self, year: int) -> tuple[Floats, ...]:
         columns = (self._cases.depth_frac, self._cases.depth_std, *self._cases.grown(year))
-        measured, sizing_std, mean, std = (column[:, None] for column in columns)
-        return Depth(measured, sizing_std, mean, std, self._split)
+        return *(column[:, None] for column in columns), self._split
 
     def _depth_at_loss(self, loss: float) -> Floats:
         return loss / (1 - (1 - loss) * self._per_q)

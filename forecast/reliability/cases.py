@@ -54,7 +54,7 @@ class Cases(Columns):
         return len(self.wall_mm)
 
     def grown(self, years: float) -> tuple[Floats, Floats]:
-        """Mean and standard deviation of the growth in d/t. True growth is that normal, or 0 if more."""
+        """Mean and standard deviation of the growth in d/t."""
         mean_mm, variance_mm2 = self.growth.after(years)
         if not np.isfinite(mean_mm + variance_mm2).all():
             raise AnalysisError("The growth model gave no finite size, so there is no failure probability.")

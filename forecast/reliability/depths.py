@@ -11,8 +11,8 @@ from forecast.arrays import Floats, Values
 from forecast.reliability.fragility import TINY, normal_density
 
 _SHALLOW, _DEEP = leggauss(10), leggauss(20)
-_STDS_BELOW, _STDS_ABOVE = 4.5, 7.5
-_LEAST_STD = 1e-7
+STDS_BELOW, STDS_ABOVE = 4.5, 7.5
+LEAST_STD = 1e-7
 
 
 class Nodes(NamedTuple):
@@ -30,7 +30,7 @@ class Depth:
         self, measured: Floats, sizing_std: Floats, mean: Floats, std: Floats, split: Floats
     ) -> None:
         self._measured, self._mean, self._split = measured, mean, split
-        self._sizing_std, self._std = np.maximum(sizing_std, _LEAST_STD), np.maximum(std, _LEAST_STD)
+        self._sizing_std, self._std = np.maximum(sizing_std, LEAST_STD), np.maximum(std, LEAST_STD)
         self._total_std = np.hypot(self._sizing_std, self._std)
         self.chance_dormant = ndtr(-mean / self._std)
 
@@ -41,7 +41,7 @@ class Depth:
         """Given that the defect does not grow, which has the chance `chance_dormant`."""
         depth, weight = self._panels(self._measured, self._sizing_std)
         weight[:, -1:] = ndtr((self._measured - 1) / self._sizing_std)
-        return Nodes(depth, _completed(weight, 1.0), np.zeros_like(depth))
+        return Nodes(depth, completed(weight, 1.0), np.zeros_like(depth))
 
     def growing(self, strata: tuple[float, ...] = (0.0, 1.0)) -> Nodes:
         """Given the depth, growth is a normal cut off at 0. Each stratum of it enters at its mean."""
@@ -53,7 +53,7 @@ class Depth:
         positive = ndtr(z)
         weight *= positive
         weight[:, -1:] = self._grown_through()
-        weight = _completed(weight, 1 - self.chance_dormant)
+        weight = completed(weight, 1 - self.chance_dormant)
         edges: list[Values] = [
             0.0,
             *(normal_density(ndtri(share * positive)) for share in strata[1:-1]),
@@ -70,7 +70,7 @@ class Depth:
 
     def _panels(self, centre: Floats, std: Floats) -> tuple[Floats, Floats]:
         """Gauss–Legendre on a normal, between a first node for all below and a last for through-wall."""
-        low, high = np.clip(centre - _STDS_BELOW * std, 0, 1), np.clip(centre + _STDS_ABOVE * std, 0, 1)
+        low, high = np.clip(centre - STDS_BELOW * std, 0, 1), np.clip(centre + STDS_ABOVE * std, 0, 1)
         middle = np.clip(self._split, low, high)
         depths, widths = [low], [np.zeros_like(low)]
         for start, end, (nodes, weights) in ((low, middle, _SHALLOW), (middle, high, _DEEP)):
@@ -96,7 +96,7 @@ class Depth:
         return through
 
 
-def _completed(weight: Floats, total: float | Floats) -> Floats:
+def completed(weight: Floats, total: float | Floats) -> Floats:
     """The shallowest node takes what is left, which also cancels most of the quadrature's error."""
     weight[:, :1] = total - weight[:, 1:].sum(axis=1, keepdims=True)
     return weight

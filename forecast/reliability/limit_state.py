@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forecast.arrays import Floats
+from forecast.growth.base import Moments
 from forecast.reliability.cases import Cases
 from forecast.reliability.variables import Variables
 from forecast.strength.capacity import intact_pressure_mpa, length_factor, remaining_strength
@@ -48,7 +49,7 @@ class LimitState:
             case.wall_mm * variables.wall.at(wall),
             np.maximum(case.length_mm + variables.length_std_mm * length, 0),
             case.depth_frac + case.depth_std * sizing,
-            np.maximum(mean + std * growth, 0),
+            Moments(mean, np.square(std)).at_score(growth, case.growth.skewed),
         )
 
     def capacity_mpa(self, outcome: Outcome, depth_frac: Floats) -> Floats:

@@ -11,6 +11,7 @@ from forecast.reliability.form import design_points
 from forecast.reliability.limit_state import NAMES, STARTS, LimitState
 
 _LARGEST_ERROR = 0.3
+_FAST_SCORE = 3.0
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,10 @@ def _draw(state: LimitState, draws: int, random: np.random.Generator) -> tuple[F
         points += design_points(replace(state, case=replace(state.case, depth_std=none)).margin, STARTS)
     centres = np.array([STARTS[0], *(point.u for point in points)])
     centres[:, NAMES.index("pressure")] = 0
+    if state.case.test_mpa.any():  # and a pit that barely held the test fails if it grows fast
+        fast = centres.copy()
+        fast[:, NAMES.index("growth")] = _FAST_SCORE
+        centres = np.vstack([centres, fast, (fast + np.eye(len(NAMES))[-1] * _FAST_SCORE) / 2])
     u = random.standard_normal((draws, len(NAMES))) + centres[random.integers(len(centres), size=draws)]
     log_ratio = logsumexp(u @ centres.T - np.square(centres).sum(axis=1) / 2, axis=1)
     return u, len(centres) * np.exp(-log_ratio)

@@ -9,7 +9,7 @@ import numpy as np
 from forecast.arrays import Floats
 from forecast.growth.base import Growth
 from forecast.inputs.defects import Defects
-from forecast.notes import Flag, Note
+from forecast.notes import Effect, Flag, Note
 from forecast.project.file import Project
 from forecast.reliability.population import Population
 from forecast.reliability.targets import CLASSES, VERY_HIGH, Target
@@ -61,7 +61,7 @@ def settings(project: Project, population: Population, target: Target) -> dict[s
         "distributions": {
             **asdict(variables),
             "pressure": asdict(variables.pressure) | {"distribution": "gumbel"},
-            "growth": "normal, and zero where that is negative",
+            "growth": _growth_shape(population.own.growth),
         },
         "protection_system": {name: getattr(stated, name) for name in protection}
         if stated.safety_pressure_mpa
@@ -69,6 +69,13 @@ def settings(project: Project, population: Population, target: Target) -> dict[s
         "test_pressure_mpa": stated.test_pressure_mpa,
         "test_date": stated.test_date and str(stated.test_date),
     }
+
+
+def _growth_shape(growth: Growth) -> str:
+    normal, skewed = "normal, and zero where that is negative", growth.skewed
+    return (
+        "lognormal" if np.all(skewed) else f"lognormal; stated rates {normal}" if np.any(skewed) else normal
+    )
 
 
 def notes(
@@ -81,10 +88,10 @@ def notes(
         text = (
             f"With these distributions even defect-free pipe would miss the reliability target on {where}, "
             f"by up to {sound_over_target.max():,.1f} times. No repair mends that, so corrosion that takes "
-            f"less than {100 * stated.harmless_loss:g} % of the strength is not counted. A survived pressure "
-            "test, or the line's own distributions, can be given under [reliability]."
+            f"less than {100 * stated.harmless_loss:g} % of the strength is not counted."
         )
-        yield Note(text, warning=True)
+        remedy = "Give a survived pressure test, or the line's own distributions, under [reliability]."
+        yield Note(text, True, remedy, Effect.LITTLE, "sound_pipe_misses_target")
     if stated.test_date and stated.test_date < project.runs[-1].date:
         yield Note(
             "The pressure test came before the run, so each defect is taken to have been "
@@ -97,7 +104,8 @@ def notes(
     if (defects.profile >= 0).any():
         yield Note("The failure probability takes a defect with a profile at its full depth and length.")
     for flag in raised:
-        yield Note(f"{flag.meaning} Defects affected: {flag.rows.sum():,}.", warning=True)
+        text = f"{flag.meaning} Defects affected: {flag.rows.sum():,}."
+        yield Note(text, True, f"Review those flagged {flag.name}.", Effect.LATER_DATES, flag.name)
 
 
 def _class_notes(project: Project, defects: Defects, target: Target) -> Iterator[Note]:
@@ -115,19 +123,23 @@ def _class_notes(project: Project, defects: Defects, target: Target) -> Iterator
             'The safety class is "very high", for which RP-F101 (2004) has no factors. The target is for '
             f"that class; the code check is only for class {CLASSES[code_class]}, and does not cover it."
         )
-        yield Note(text, warning=True)
+        yield Note(
+            text, True, 'Write edition = "2015" under [assessment].', Effect.LATER_DATES, "class_very_high"
+        )
     elif target.safety_class > code_class and (stated.fluid or stated.safety_class):
         text = f"[reliability] gives safety class {name}, but the code check uses {CLASSES[code_class]}."
-        yield Note(f"{text} Check safety_class under [line].", warning=True)
+        yield Note(text, True, "Check safety_class under [line].", Effect.LATER_DATES, "classes_differ")
 
 
 def tail_notes(project: Project, defects: Defects, growth: Growth) -> Iterator[Note]:
     """The shape of growth's distribution matters once its spread rivals that of the sizing."""
     std_frac = np.sqrt(growth.after(project.assessment.horizon_yr).variance) / defects.wall_mm
-    if (std_frac > _TELLING_GROWTH_SPREAD * defects.depth_std)[~defects.repaired].any():
-        yield Note(
-            "Failure probabilities take growth as normal, but a few pits grow far faster than the rest. So a "
-            "small probability several years ahead can be many times too low. Do not put off a repair or an "
-            "inspection on the strength of one.",
-            warning=True,
+    telling = (std_frac > _TELLING_GROWTH_SPREAD * defects.depth_std) & np.logical_not(growth.skewed)
+    if (telling & ~defects.repaired).any():
+        text = (
+            "Failure probabilities take growth as normal where its rate is stated or pit-to-pit, but a few "
+            "pits grow far faster than the rest. So a small probability years ahead can be many times too "
+            "low."
         )
+        remedy = "Do not put off a repair or an inspection on the strength of one."
+        yield Note(text, True, remedy, Effect.LATER_DATES, "normal_growth")

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forecast.arrays import Bools, Columns, Floats, Ints
+from forecast.arrays import Bools, Columns, Floats, Ints, Values
 
 _FEWEST_JOINTS = 40
 _HOT_SPOT_PITS = 25
 _DEEPEST_FRAC = 0.95
+_RATE_AGE_YR = 20.0  # under a power law, a pit's rate is its mean up to this age
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,9 @@ class Pipe:
     colony_std_deg: float = 30.0
     mean_depth_frac: float = 0.16  # at the first run
     oldest_yr: float = 0.0  # if given, that depth is instead the rate times an age of up to this
+    power: float = (
+        1.0  # below 1, pits start over time, from `oldest_yr` ago on, and deepen as age to this power
+    )
     dormant_share: float = 0.0  # of pits that have stopped growing
     late_share: float = 0.1  # of pits that start after the first run
     internal_share: float = 0.0  # of colonies
@@ -50,9 +54,19 @@ class Pits(Columns):
     internal: Bools
     mill: Bools
     hot: Bools
+    power: float = 1.0
 
     def depth_mm(self, years: float, wall_mm: float) -> Floats:
-        return np.clip(self.first_depth_mm + self.rate_mm_per_yr * years, 0, _DEEPEST_FRAC * wall_mm)
+        return np.minimum(self.unbounded_mm(years), _DEEPEST_FRAC * wall_mm)
+
+    def unbounded_mm(self, years: Values) -> Floats:
+        """The depth `years` after the first run, if the wall had no end."""
+        steady_mm = np.maximum(self.first_depth_mm + self.rate_mm_per_yr * years, 0)
+        if self.power == 1:
+            return steady_mm
+        # The steady depth is rate × age, so this is rate × 20 years × (age / 20 years) ** power.
+        slowed_mm = (self.rate_mm_per_yr * _RATE_AGE_YR) ** (1 - self.power) * steady_mm**self.power
+        return np.where(self.rate_mm_per_yr > 0, slowed_mm, steady_mm)
 
 
 def lay_welds(random: np.random.Generator, pipe: Pipe, pits: int) -> Floats:
@@ -77,6 +91,9 @@ def corrode(random: np.random.Generator, pipe: Pipe, welds_m: Floats, count: int
         rate *= random.random(count) >= pipe.dormant_share
     late = (random.random(count) < pipe.late_share) & ~mill
     length_mm = random.lognormal(np.log(35), 0.6, count)
+    if pipe.power != 1:
+        age_yr = random.uniform(-_RATE_AGE_YR, pipe.oldest_yr or _RATE_AGE_YR, count)
+        depth_mm, late = np.where(rate > 0, rate * age_yr, depth_mm), np.zeros(count, dtype=bool)
     return Pits(
         centre_m=centre_m,
         clock_deg=clock_deg,
@@ -88,6 +105,7 @@ def corrode(random: np.random.Generator, pipe: Pipe, welds_m: Floats, count: int
         internal=internal,
         mill=mill,
         hot=hot,
+        power=pipe.power,
     )
 
 

@@ -14,13 +14,17 @@ from forecast.inputs.defects import Defects, place_defects
 from forecast.matching.match import match_runs
 from forecast.project.file import Project
 from forecast.simulation import Pipe, SimulatedLine, Tool
+from forecast.simulation.pipe import Pits
 from forecast.strength.sizing import Sizing
 from forecast.studies.backtest.scores import deepest_tenth
+from forecast.units import years_between
 from reports.scripts.matching_cases import PROJECT
 
 _Z90 = 1.6449
-UNSEEN_SEEDS = range(7000, 7020)  # kept out of every choice about the model
+UNSEEN_SEEDS = range(7000, 7020)  # kept out of every choice about the growth model
 HARD_SEED = 160
+POWER_LAW = Pipe(power=0.6, oldest_yr=30)
+POWER_SEEDS = range(7100, 7105)
 _SHALLOW = (Tool(), Tool(bias_frac=-0.07))
 HARD_LINES: dict[str, dict[str, Any]] = {
     "later tool reads 2 % shallow": {"tools": (Tool(), Tool(bias_frac=-0.02))},
@@ -47,8 +51,10 @@ class Scored:
 
     defects: Defects
     fit: GrowthFit
+    pits: Pits
+    years: float  # from the first run to the last
     true_depth_frac: Floats  # on the day of the last run
-    truth: Floats
+    truth: Floats  # the mean over the next ten years
     pit_to_pit: Floats  # with negative rates set to zero
     matched: Bools
     planted: Bools
@@ -91,17 +97,22 @@ def tools_from_prior(seed: int, runs: int) -> list[Tool]:
     return [Tool(bias_frac=bias * Sizing(Tool().tolerance_frac).reading_std) for bias in biases]
 
 
-def score(line: SimulatedLine, project: Project = PROJECT) -> Scored:
+def score(line: SimulatedLine, project: Project = PROJECT, cached: bool = True) -> Scored:
     inspections, pits = line.inspections, line.runs[-1].pit_of_row
     defects, matching = place_defects(project, inspections[-1])[0], match_runs(project, inspections)
     unfloored = project.model_copy(
         update={"growth": project.growth.model_copy(update={"floor_mm_per_yr": 0})}
     )
+    own, years = line.pits.take(pits), years_between(inspections[0].date, inspections[-1].date)
     return Scored(
+        pits=own,
+        years=years,
         defects=defects,
-        fit=bayesian_growth(project, inspections, defects, matching, cache=cache_folder()),
+        fit=bayesian_growth(
+            project, inspections, defects, matching, cache=cache_folder() if cached else None
+        ),
         true_depth_frac=line.depth_mm[pits, -1] / line.pipe.wall_mm,
-        truth=line.pits.rate_mm_per_yr[pits],
+        truth=(own.unbounded_mm(years + 10) - own.unbounded_mm(years)) / 10,
         pit_to_pit=pit_to_pit_growth(unfloored, inspections, defects, matching).growth.rate().mean,
         matched=np.isfinite(matching.history.depth_mm[:, :-1]).any(axis=1),
         planted=line.pits.hot[pits],

@@ -3,76 +3,130 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any, get_args
+from typing import get_args
 
 import numpy as np
 
-from forecast.arrays import Floats
+from forecast.arrays import Floats, Values
 from forecast.assessment.acceptance import check_acceptance
-from forecast.growth.base import Growth, LinearGrowth
+from forecast.growth.base import Growth, LinearGrowth, Moments
 from forecast.inputs.defects import Defects
+from forecast.planning.excavations import find_sites
 from forecast.project.sections.assessment import MethodName
 from forecast.reliability.bulk import Curves
 from forecast.reliability.population import Population, Sizes
 from forecast.simulation import simulate_line
+from forecast.simulation.pipe import Pits
 from reports.scripts.common import table, write_report
-from reports.scripts.growth_cases import HARD_LINES, HARD_SEED, UNSEEN_SEEDS, Scored, score
+from reports.scripts.growth_cases import (
+    HARD_LINES,
+    HARD_SEED,
+    POWER_LAW,
+    POWER_SEEDS,
+    UNSEEN_SEEDS,
+    Scored,
+    score,
+)
 from reports.scripts.matching_cases import PROJECT
 
-_YEARS = (5, 10, 20)
+_YEARS = (5, 10, 15)
 _BANDS = (0, 1e-5, 1e-3, 0.1, 1)
+_HEADER = [
+    "Digs within 5 years",
+    *(f"Through first, {n} years" for n in _YEARS),
+    f"Bursts first, {_YEARS[-1]} years",
+]
+
+
+@dataclass(frozen=True, eq=False)
+class TrueGrowth(Growth):
+    pits: Pits
+    since_yr: float
+
+    def after(self, years: Values) -> Moments:
+        grown_mm = self.pits.unbounded_mm(self.since_yr + years) - self.pits.unbounded_mm(self.since_yr)
+        return Moments(grown_mm, 0 * grown_mm)
+
+    def rate(self) -> Moments:
+        return self.after(1.0)
+
+    @property
+    def skewed(self) -> bool:
+        return False
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """What becomes of each defect of the last run."""
+    """What becomes of each defect of the last inspection."""
 
     scored: Scored
     through_yr: Floats  # when its true depth reaches the wall
-    curves: Curves  # from its true depth and rate
+    curves: Curves  # from its true depth and growth
 
     @classmethod
     def of(cls, scored: Scored) -> "Outcome":
-        none = np.zeros(len(scored.defects))
-        known = replace(scored.defects, depth_frac=scored.true_depth_frac, depth_std=none)
-        through_yr = (1 - known.depth_frac) * known.wall_mm / np.maximum(scored.truth, 1e-9)
-        return cls(scored, through_yr, _curves(known, LinearGrowth(scored.truth, none)))
+        known = replace(scored.defects, depth_frac=scored.true_depth_frac, depth_std=0 * scored.truth)
+        growth, years = TrueGrowth(scored.pits, scored.years), np.arange(0, _YEARS[-1] + 0.1, 0.05)
+        through = growth.after(years[:, None]).mean >= (1 - known.depth_frac) * known.wall_mm
+        return cls(
+            scored, np.where(through[-1], years[through.argmax(axis=0)], np.inf), _curves(known, growth)
+        )
 
-    def due_yr(self, grows: bool = True, **settings: Any) -> Floats:
-        """`settings` are those of [assessment]."""
-        project = PROJECT.model_copy(update={"assessment": PROJECT.assessment.model_copy(update=settings)})
-        defects, none = self.scored.defects, np.zeros(len(self.through_yr))
-        growth = self.scored.fit.growth if grows else LinearGrowth(none, none)
-        return check_acceptance(project, defects, growth).years_to_limit
+    def due_yr(self, method: str, shape: str) -> Floats:
+        stated = PROJECT.assessment.model_copy(update={"method": method, "horizon_yr": float(_YEARS[-1])})
+        growth, (rate, variance) = self.scored.fit.growth, self.scored.fit.growth.rate()
+        others = {"normal": LinearGrowth(rate, np.sqrt(variance)), "none": LinearGrowth(0 * rate, 0 * rate)}
+        project = PROJECT.model_copy(update={"assessment": stated})
+        return check_acceptance(project, self.scored.defects, others.get(shape, growth)).years_to_limit
+
+    def digs(self, due_yr: Floats) -> int:
+        defects, stated = self.scored.defects, PROJECT.schedule
+        ends_m = defects.distance_m, defects.distance_m + defects.length_mm / 1e3
+        interacts_m = 2 * np.sqrt(defects.diameter_mm * defects.wall_mm) / 1e3
+        sites = find_sites(*ends_m, interacts_m, stated.dig_gap_m, stated.dig_length_m)
+        return len(np.unique(sites.site[sites.block[due_yr < _YEARS[0]]]))
 
 
 def _curves(defects: Defects, growth: Growth) -> Curves:
     return Population.of(PROJECT, defects, growth, Sizes.alone(defects)).curves(_YEARS[-1])
 
 
-def _too_late(name: str, lines: Sequence[Outcome], **settings: Any) -> list[str]:
-    due_yr = np.concatenate([line.due_yr(**settings) for line in lines])
-    through_yr = np.concatenate([line.through_yr for line in lines])
-    last_year = np.ceil(np.minimum(due_yr, _YEARS[-1])).astype(int)
-    burst = np.vstack([line.curves.burst for line in lines])[np.arange(len(due_yr)), last_year]
-    counts = [f"{(through_yr < np.minimum(due_yr, n)).sum():,} of {(through_yr < n).sum():,}" for n in _YEARS]
+def _share(part: float, whole: float, form: str) -> str:
+    return f"{part:{form}} of {whole:{form}}" + (f" ({part / whole:.1%})" if whole >= 50 else "")
+
+
+def _too_late(name: str, lines: Sequence[Outcome], method: str, shape: str = "skewed") -> list[str]:
+    dues = [line.due_yr(method, shape) for line in lines]
+    due_yr, through_yr = np.concatenate(dues), np.concatenate([line.through_yr for line in lines])
+    burst = np.vstack([line.curves.burst for line in lines])
+    early = burst[np.arange(len(due_yr)), np.ceil(np.minimum(due_yr, _YEARS[-1])).astype(int)][due_yr > 0]
     return [
         name,
-        f"{len(due_yr):,}",
-        f"{np.mean(due_yr < _YEARS[0]):.0%}",
-        *counts,
-        f"{burst[due_yr > 0].sum():,.2f}",
+        f"{np.mean([line.digs(due) for line, due in zip(lines, dues, strict=True)]):.1f}",
+        *(_share((through_yr < np.minimum(due_yr, n)).sum(), (through_yr < n).sum(), ",") for n in _YEARS),
+        _share(early.sum(), burst[:, -1].sum(), ",.1f"),
     ]
 
 
-def _calibration(lines: Sequence[Outcome]) -> list[list[str]]:
+def _methods(lines: Sequence[Outcome], compared: bool) -> str:
+    rows = []
+    for method in get_args(MethodName):
+        rows.append(_too_late(f"`{method}`", lines, method))
+        if compared and method != "dnv-a":
+            rows.append(_too_late(f"`{method}`, rates taken as normal", lines, method, "normal"))
+    if compared:
+        rows.append(_too_late("`dnv-a`, assuming no growth", lines, "dnv-a", "none"))
+    return table(["Method", *_HEADER], rows)
+
+
+def _calibration(lines: Sequence[Outcome]) -> str:
     true = np.vstack([line.curves.failure for line in lines])[:, _YEARS]
     forecast = np.vstack([_curves(line.scored.defects, line.scored.fit.growth).failure for line in lines])[
         :, _YEARS
     ]
     band = np.digitize(forecast, _BANDS[1:-1])
     groups = {f"{low:g} to {high:g}": band == number for number, (low, high) in enumerate(pairwise(_BANDS))}
-    return [
+    rows = [
         [
             name,
             *map(
@@ -83,57 +137,43 @@ def _calibration(lines: Sequence[Outcome]) -> list[list[str]]:
         ]
         for name, inside in (groups | {"Any": True}).items()
     ]
+    return table(["Forecast probability", *(f"Within {years} years" for years in _YEARS)], rows)
 
 
 def main() -> None:
     usual = [Outcome.of(score(simulate_line(seed=seed, hot_spot=True))) for seed in UNSEEN_SEEDS]
+    power = [Outcome.of(score(simulate_line(seed=seed, pipe=POWER_LAW))) for seed in POWER_SEEDS]
     hard = {
         name: Outcome.of(score(simulate_line(seed=HARD_SEED, **given))) for name, given in HARD_LINES.items()
     }
-    within = [f"Within {years} years" for years in _YEARS]
-    header = [
-        "Defects",
-        f"Due within {_YEARS[0]} years",
-        *(f"Through first, {n} years" for n in _YEARS),
-        "Bursts first",
-    ]
     write_report(
         __file__,
         "Dates and probabilities against simulated outcomes",
-        "The lines are those of [growth.md](growth.md): the second row's, and the harder ones. Each is "
-        "24 in X65 with a 9.5 mm wall at 7 MPa, assessed with the Bayesian model and the default settings. "
-        "After the last run every pit goes on at its true rate. Pits that the last run did not report are "
-        "left out, and each pit fails by itself, at its listed length. Real pits need not grow steadily.",
+        "The lines are those of [growth.md](growth.md). Each is 24 in X65 with a 9.5 mm wall at 7 MPa and "
+        "some 2,300 listed defects, assessed with the Bayesian model and the default settings. After the "
+        "last inspection every pit goes on by its true law. Pits that the last inspection did not report "
+        "are left out, and each pit fails by itself, at its listed length.",
         "## Pits that fail before they fall due",
-        '"Through first" counts the pits that go through the wall before their own due date, of all that '
-        'would go through in that time. "Bursts first" is the number expected from the true depths and '
-        f"rates, by the end of the year in which each pit falls due and within {_YEARS[-1]} years. "
-        "A forecast could win here by making everything due, so the share that falls due stands beside them.",
-        f"### {len(usual)} lines with a hot spot",
-        table(
-            ["Method", *header],
-            [
-                *(_too_late(f"`{method}`", usual, method=method) for method in get_args(MethodName)),
-                *(
-                    _too_late(
-                        f"`modified-b31g`, `allowance_stds = {n}`",
-                        usual,
-                        method="modified-b31g",
-                        allowance_stds=n,
-                    )
-                    for n in (2, 3)
-                ),
-                _too_late("`dnv-a`, assuming no growth", usual, grows=False),
-            ],
-        ),
-        "### Harder lines, by `dnv-a`",
-        table(["Line", *header], [_too_late(name, [line]) for name, line in hard.items()]),
+        "Through first counts the pits that go through the wall before their own due date, of all that "
+        "would go through in that time; the target is at most 2.5 % within 15 years. Bursts first is the "
+        "number expected from the true depths by the end of the year in which each pit falls due, of all "
+        "that would burst. A forecast could win here by making everything due, so the digs per line stand "
+        "beside them. Rates taken as normal is how release 0.1.0 set these dates.",
+        f"### {len(usual)} lines with steady growth and a hot spot",
+        _methods(usual, compared=True),
+        f"### {len(power)} lines whose pits start over time and grow by a power law",
+        _methods(power, compared=False),
+        "### Harder lines, by `modified-b31g`",
+        table(["Line", *_HEADER], [_too_late(name, [line], "modified-b31g") for name, line in hard.items()]),
         "## Failure probabilities",
-        f"The defects of the {len(usual)} lines are grouped by their forecast probability of a burst or "
-        "leak, with none repaired. A cell gives the failures expected from the true depths and rates, for "
-        "those expected from the forecast. Pressure, steel and model error are random in both. A true figure "
-        "of a few failures rests on a few pits, and is rough.",
-        table(["Forecast probability", *within], _calibration(usual)),
+        "The defects are grouped by their forecast probability of a burst or leak, with none repaired. A "
+        "cell gives the failures expected from the true depths, for those expected from the forecast. "
+        "Pressure, steel and model error are random in both. The target is a factor of two for 1e-05 to "
+        "0.001 within 10 years. A true figure of a few failures rests on a few pits, and is rough.",
+        "### Steady growth",
+        _calibration(usual),
+        "### Power law",
+        _calibration(power),
     )
 
 

@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.stats import lognorm, norm
+from scipy.stats import norm, truncnorm
 
-from forecast.growth.base import Moments
-from forecast.growth.bayesian.depth_trend import depth_trend
+from forecast.growth.bayesian.anchors import _thinning
+from forecast.growth.bayesian.cells import growth_cells
+from forecast.growth.bayesian.constants import RATE_FREEDOM
 from forecast.growth.bayesian.differences import between
-from forecast.growth.bayesian.next_reading import NextReading
+from forecast.growth.bayesian.evidence import mean_depth_mm
 from forecast.growth.bayesian.rates import posterior_rates
-from forecast.growth.bayesian.statistics import _apparent_change, growth_cells
 from forecast.growth.pit_to_pit import measured_rates
 from tests.stand_in import made_up_readings, stand_in_draws
 
@@ -30,7 +30,18 @@ def cut_off_pairs(count, growth_mm):
 
 
 def apparent_growth_mm(depth_mm):
-    return _apparent_change(next(growth_cells(made_up_readings(depth_mm))))[0] * np.hypot(0.75, 0.75)
+    """The most likely mean change, by SciPy's truncated normal and at the true scatter."""
+    cells = next(growth_cells(made_up_readings(depth_mm)))
+    means = np.linspace(0, 1, 1001)[:, None]
+    return (
+        means[
+            (
+                truncnorm.logpdf(cells.mean, cells.low - means, cells.high - means, means) @ cells.count
+            ).argmax(),
+            0,
+        ]
+        * CHANGE_STD_MM
+    )
 
 
 def test_the_threshold_does_not_hide_growth():
@@ -56,7 +67,7 @@ def test_hidden_growth_cannot_exceed_the_depth_that_is_there():
 def test_changes_that_are_all_alike_do_not_pass_for_bias():
     cells, whole = growth_cells(made_up_readings(np.linspace(1, 4, 50)[:, None] + np.array([0, 1.0])))
     assert (cells.variance > 1).all()
-    assert whole.covariance_precision == 0
+    assert whole.likeness_precision == 0
 
 
 def test_the_sampler_sees_no_more_cells_for_more_defects():
@@ -77,51 +88,35 @@ def test_the_pairs_of_a_defect_add_up_to_its_least_squares_slope():
     [
         ([6.0, 7.5], lambda rate: norm.pdf(1.5, 7 * rate, CHANGE_STD_MM)),
         ([np.nan, 2.0], lambda rate: 0.02 + 0.98 * norm.cdf(0.95, 2.0 - 7 * rate, CHANGE_STD_MM)),
-        ([1.5, np.nan], lambda rate: 0.02 + 0.98 * norm.cdf(0.95, 1.5 + 7 * rate, CHANGE_STD_MM)),
     ],
-    ids=["linked", "new", "not seen again"],
+    ids=["linked", "new"],
 )
 def test_the_quadrature_agrees_with_monte_carlo(depth_mm, likelihood):
     rates = posterior_rates(made_up_readings([depth_mm]), stand_in_draws())
-    spread2 = np.log(1.25 * 1.09)
-    rate = 0.09 * np.random.default_rng(0).lognormal(-spread2 / 2, np.sqrt(spread2), 400_000)
+    spreads = np.array([0.47, 0.29])
+    scores = np.random.default_rng(0).standard_t(RATE_FREEDOM, (400_000, 2)) * np.sqrt(1 - 2 / RATE_FREEDOM)
+    rate = np.minimum(0.09 * np.exp(scores @ spreads - spreads @ spreads / 2), 12)
     assert rates.mean[0] == pytest.approx(np.average(rate, weights=likelihood(rate)), rel=0.02)
     assert rates.std[0] == pytest.approx(np.sqrt(np.cov(rate, aweights=likelihood(rate))), rel=0.06)
 
 
-def test_a_rising_tilt_counts_as_growth_and_a_falling_one_as_the_tools():
-    """Growth of 0.63 mm at a depth of 3 mm, all of it in proportion to depth, makes a tilt of 0.21."""
-    readings = made_up_readings([[1.2, 1.8], [2.7, 3.3], [4.2, 4.8]])
-    trends = [depth_trend(readings, stand_in_draws(tilt=tilt), 0) for tilt in (-0.1, 0.105, 0.42, 1.05)]
-    falling, half, double, beyond = trends
-    assert [trend.share for trend in trends] == pytest.approx([0, 0.5, 2, 4])
-    assert [np.diff(trend.tool_tilt)[0] for trend in trends] == pytest.approx([-0.1, 0, 0, 0.21])
-    assert [trend.recent_rise_discounted for trend in trends] == [False, False, False, True]
-    assert falling.factor == pytest.approx([1, 1, 1])
-    assert half.factor / half.factor[1] == pytest.approx([0.8, 1, 1.25])
-    assert half.factor.mean() == pytest.approx(1)
-    assert beyond.factor[2] > double.factor[2] > 1.5 * half.factor[2]
+def test_neighbours_show_their_covariance_through_the_thresholds():
+    random, joint = np.random.default_rng(0), np.repeat(np.arange(4000), 4)
+    growth_mm = np.outer(random.normal(0.6, 0.4, 4000)[joint], [-0.5, 0.5])
+    depth_mm = random.gamma(4, 0.45, (16_000, 1)) + growth_mm + random.normal(0, 0.75, (16_000, 2))
+    seen = (depth_mm >= 0.95).all(axis=1)
+    _, whole = growth_cells(made_up_readings(depth_mm[seen], joint=joint[seen]))
+    covariance = (0.4 / CHANGE_STD_MM) ** 2
+    assert whole.likeness[0] == pytest.approx(covariance / (1 + covariance) ** 2, rel=0.2)
 
 
-def test_the_rise_beyond_a_share_of_one_gives_the_spread_of_uneven_growth():
-    """Depths that start alike and spread by growth alone have a tilt of 2."""
-    rate = np.tile([0.045, 0.135], 50)
-    readings = made_up_readings(0.5 + np.outer(rate, [0, 7]))
-    trend = depth_trend(readings, stand_in_draws(tilt=2), 0)
-    assert trend.share == pytest.approx(2 * 0.815 / 0.63)
-    assert 0.5 * rate.std() / rate.mean() < trend.uneven_cv < rate.std() / rate.mean()
-    assert depth_trend(readings, stand_in_draws(tilt=0.7), 0).uneven_cv == 0
-
-
-@pytest.mark.parametrize(
-    ("tilts", "share", "discounted"),
-    [([0, 0.42, 0.84], 2, False), ([0, 0, 0.84], 1, True), ([0, 0.84, 0.84], 1, False)],
-    ids=["in both intervals", "in the last", "in the first"],
-)
-def test_a_steep_rise_in_one_interval_alone_is_a_change_of_tool(tilts, share, discounted):
-    readings = made_up_readings([[1, 1.5, 2], [4, 4.5, 5]], years=(-14.0, -7.0, 0.0))
-    trend = depth_trend(readings, replace(stand_in_draws(3), tilt=np.tile(tilts, (100, 1))), 0)
-    assert (trend.share, trend.recent_rise_discounted) == (pytest.approx(share), discounted)
+def test_deep_readings_overstate_by_what_tweedies_formula_says():
+    random = np.random.default_rng(0)
+    true_frac = random.gamma(4, 0.05, 20_000)
+    read_frac = true_frac + random.normal(0, 0.078, 20_000)
+    dug = read_frac > 0.45
+    overstated = 0.078**2 * _thinning(read_frac[read_frac >= 0.1], read_frac[dug])
+    assert overstated.mean() == pytest.approx((read_frac - true_frac)[dug].mean(), abs=0.01)
 
 
 def test_neighbours_that_are_alike_only_in_depth_show_no_shared_rate():
@@ -130,19 +125,18 @@ def test_neighbours_that_are_alike_only_in_depth_show_no_shared_rate():
     depth_mm = np.outer(random.uniform(3, 7, 200)[joint], [1, 4 / 3]) + random.normal(0, 0.75, (1000, 2))
     _, whole = growth_cells(made_up_readings(depth_mm, joint=joint))
     by_depth = np.var(depth_mm.mean(axis=1)) * (2 / 7 / CHANGE_STD_MM) ** 2
-    assert abs(whole.covariance[0]) < by_depth / 2
+    assert abs(whole.likeness[0]) < by_depth / 2
 
 
 def test_an_overlooked_deep_defect_counts_as_deep():
     readings = made_up_readings([[np.nan, 6.0], [6.0 - 2 * 0.63, 6.0], *ORDINARY])
-    factor = depth_trend(readings, stand_in_draws(tilt=0.1), 0).factor
-    assert factor[0] == pytest.approx(factor[1])
-    assert factor[0] > 1.3
+    level_mm = mean_depth_mm(readings, 0.09)
+    assert level_mm[0] == pytest.approx(level_mm[1])
 
 
 def test_a_tool_that_understates_deep_defects_does_not_slow_them():
     readings = made_up_readings([[6.0, 6.0], *ORDINARY])
-    plain, falling = (posterior_rates(readings, stand_in_draws(tilt=tilt)) for tilt in (0, -0.3))
+    plain, falling = (posterior_rates(readings, stand_in_draws(slope=slope)) for slope in (0, -0.3))
     assert falling.mean[0] > plain.mean[0]
 
 
@@ -178,12 +172,13 @@ def test_a_shallow_colony_is_not_flagged_because_its_run_reads_shallow():
     assert not posterior_rates(made_up_readings([[np.nan, 1.0]] * 30, joint=[0] * 30), draws).unseen.any()
 
 
-def test_doubt_about_the_whole_line_is_told_from_a_defects_own():
-    readings, sure = made_up_readings([[np.nan, 2.0]]), stand_in_draws()
-    readings = replace(readings, silent=np.zeros((1, 2), dtype=bool))
-    unsure = replace(sure, rate_mm_per_yr=np.outer(np.linspace(0.03, 0.15, 100), [1, 1]))
-    assert posterior_rates(readings, sure).shared_std[0] == pytest.approx(0, abs=1e-6)
-    assert posterior_rates(readings, unsure).shared_std[0] == pytest.approx(0.12 / np.sqrt(12), rel=0.05)
+def test_doubt_about_the_whole_line_widens_each_defect():
+    readings = replace(made_up_readings([[np.nan, 2.0]]), unreported=np.zeros((1, 2), dtype=bool))
+    rates = np.linspace(0.03, 0.15, 120)
+    unsure = replace(stand_in_draws(), rate_mm_per_yr=np.outer(rates, [1, 1]))
+    sure, wider = (posterior_rates(readings, draws) for draws in (stand_in_draws(), unsure))
+    squares = [each.std[0] ** 2 + each.mean[0] ** 2 for each in (sure, wider)]
+    assert squares[1] / squares[0] == pytest.approx(np.mean(rates**2) / 0.09**2, rel=0.03)
 
 
 def test_a_joint_stands_out_where_one_noisy_reading_does_not():
@@ -221,11 +216,11 @@ def test_a_new_defect_gets_a_rate_and_a_deep_one_a_flag():
     assert rates.unseen.tolist() == [False, True]
 
 
-@given(st.floats(1, 8), st.floats(0.05, 1.5), st.booleans(), st.floats(-0.4, 1.0))
-def test_a_deeper_latest_reading_never_forecasts_a_shallower_defect(earlier_mm, std_mm, linked, tilt):
+@given(st.floats(1, 8), st.floats(0.05, 1.5), st.booleans(), st.floats(0, 2))
+def test_a_deeper_latest_reading_never_forecasts_a_shallower_defect(earlier_mm, std_mm, linked, share):
     latest_mm = np.linspace(1, 9, 40)
     depth_mm = np.c_[np.full(40, earlier_mm if linked else np.nan), latest_mm]
-    rates = posterior_rates(made_up_readings(depth_mm, std_mm=std_mm), stand_in_draws(tilt=tilt))
+    rates = posterior_rates(made_up_readings(depth_mm, std_mm=std_mm), stand_in_draws(depth_share=share))
     assert (rates.mean > 0).all()
     assert (np.diff(rates.mean) > -1e-4).all()
     for years in (5, 20):
@@ -233,25 +228,8 @@ def test_a_deeper_latest_reading_never_forecasts_a_shallower_defect(earlier_mm, 
         assert (np.diff(upper_mm) > 0).all()
 
 
-def test_the_interval_of_a_rate_is_the_lognormal_one():
-    known = lognorm(0.6, scale=0.08)
-    moments = Moments(np.array([known.mean(), 0.2, 0]), np.array([known.var(), 0, 0]))
-    for probability in (0.05, 0.95):
-        assert moments.lognormal_quantile(probability) == pytest.approx([known.ppf(probability), 0.2, 0])
-
-
 def test_pit_to_pit_uses_the_last_two_readings_or_the_threshold():
     depth_mm = [[1.0, 2.0, 3.0], [1.0, np.nan, 3.0], [np.nan, np.nan, 2.95]]
     rate, std = measured_rates(made_up_readings(depth_mm, years=(-10.0, -4.0, 0.0)))
     assert rate == pytest.approx([0.25, 0.2, 0.5])
     assert std[0] == pytest.approx(0.75 * np.sqrt(2) / 4)
-
-
-@pytest.mark.parametrize("observed_mm", [0.5, 1.7, 6.0])
-def test_crps_agrees_with_its_definition(observed_mm):
-    sample_mm = np.random.default_rng(0).normal(1.4, 0.8, 600_000)
-    sample_mm = sample_mm[sample_mm > 1][:400_000].reshape(2, -1)
-    reading = NextReading.with_moments(np.ones(1), sample_mm.mean()[None], sample_mm.var()[None])
-    assert reading.quantile_mm(0.95)[0] == pytest.approx(np.quantile(sample_mm, 0.95), abs=0.01)
-    expected_mm = np.abs(sample_mm - observed_mm).mean() - np.abs(sample_mm[0] - sample_mm[1]).mean() / 2
-    assert reading.crps_mm(np.array([observed_mm]))[0] == pytest.approx(expected_mm, abs=0.01)

@@ -1,6 +1,7 @@
 """Both models from a project file, on simulated lines and a stand-in posterior."""
 
 import pickle
+from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
@@ -15,7 +16,7 @@ from forecast.output.wording import Show
 from forecast.project.file import load_project
 from forecast.project.sections.bayesian import BayesianSection
 from forecast.simulation import Pipe, Tool, simulate_line
-from tests.stand_in import HEALTHY, stand_in_draws, use_stand_in, write_simulated
+from tests.stand_in import HEALTHY, small_data, stand_in_draws, use_stand_in, write_simulated
 
 LINE = simulate_line(seed=1, pits=400, pipe=Pipe(internal_share=0.3))
 DEPTH_WARNINGS = ("lie dormant", "put down to the tool")
@@ -35,7 +36,11 @@ def test_two_runs_are_bayesian_and_say_what_was_assumed(tmp_path, monkeypatch):
     fit = pickle.loads(pickle.dumps(evidence.fit))
     assert list(fit.facts["populations"]) == ["external", "internal"]
     assert fit.facts["runs"][0]["threshold_mm"] == pytest.approx(0.95, abs=0.1)
-    for phrase in ("No anchor tells", "states no reporting threshold", "scatters more than its vendor"):
+    for phrase in (
+        "No reference feature tells",
+        "states no reporting threshold",
+        "scatters more than its vendor",
+    ):
         assert phrase in said(evidence)
     assert "R-hat" in render_blocks(
         repeat_growth_chapter(fit, evidence.defects, Show(evidence.project.units)).blocks
@@ -53,12 +58,12 @@ def test_without_anchors_page_one_gives_the_bias_that_would_double_the_rates(
 
 
 @pytest.mark.parametrize(
-    ("tilt", "expected"), [(0.1, []), (0.6, ["lie dormant"] * 2), (3, ["put down to the tool"] * 2)]
+    ("found", "expected"),
+    [({}, []), ({"depth_share": 2}, ["lie dormant"] * 2), ({"slope": 0.3}, ["put down to the tool"])],
 )
-def test_a_steep_rise_with_depth_is_a_warning_for_each_surface(tmp_path, monkeypatch, tilt, expected):
-    use_stand_in(monkeypatch, tilt=tilt)
+def test_a_steep_rise_with_depth_is_a_warning(tmp_path, monkeypatch, found, expected):
+    use_stand_in(monkeypatch, **found)
     fit = gather(tmp_path).fit
-    assert (fit.facts["populations"]["external"]["pit_cv"]["mean"] > 0.31) == bool(expected)
     warnings = [note.text for note in fit.notes if note.warning]
     assert [phrase for text in warnings for phrase in DEPTH_WARNINGS if phrase in text] == expected
 
@@ -115,7 +120,7 @@ def test_the_fit_does_not_depend_on_the_assessment(tmp_path, monkeypatch):
     given = use_stand_in(monkeypatch)
     gather(tmp_path)
     gather(tmp_path, assessment={"method": "b31g", "horizon": "20 yr"})
-    np.testing.assert_equal(*given)
+    np.testing.assert_equal(*map(asdict, given))
 
 
 @pytest.mark.parametrize(
@@ -125,9 +130,10 @@ def test_field_depths_come_in_any_unit(tmp_path, monkeypatch, header, value):
     given = use_stand_in(monkeypatch)
     (tmp_path / "digs.csv").write_text(f"id,date,{header}\nR17-5,2017-08-01,{value}\n")
     evidence = gather(tmp_path, bayesian={"field_measurements": "digs.csv"})
-    cell = (given[0]["field_variance"] > 0.01) & (given[0]["design"][:, 1] != 0)
-    expected_mm = 2.375 - 9.5 * evidence.defects.depth_frac[4]
-    assert given[0]["mean"][cell] * np.hypot(0.7413, 0.25) == pytest.approx([expected_mm], abs=0.002)
+    cells, expected_mm = given[0].cells, 2.375 - 9.5 * evidence.field.tool_defects.depth_frac[4]
+    assert cells.mean[(cells.later_std == 0) & (cells.count > 0)] * 0.7413 == pytest.approx(
+        [expected_mm], abs=0.002
+    )
 
 
 @pytest.mark.parametrize(
@@ -153,18 +159,19 @@ def test_a_short_listing_without_overlap_in_depth_still_gets_rates(tmp_path, mon
 
 
 class TestSamplerAndCache:
-    DATA = {"mean": np.ones(3)}  # noqa: RUF012
+    DATA = small_data()
     SETTINGS = BayesianSection.model_validate({})
 
     @pytest.fixture
     def attempts(self, monkeypatch):
-        self.diagnostics, made = HEALTHY, []
+        self.diagnostics, made = [HEALTHY], []
 
-        def sample(data, **settings):
-            made.append(settings)
-            return vars(stand_in_draws(rate=data["mean"][0])), self.diagnostics
+        def attempt(data, *_):
+            for diagnostics in self.diagnostics:
+                made.append(diagnostics)
+                yield population.Population(stand_in_draws(rate=data.rate_mm_per_yr[0]), diagnostics)
 
-        monkeypatch.setattr("forecast.growth.bayesian.model.sample", sample)
+        monkeypatch.setattr(population, "attempts", attempt)
         return made
 
     def fit(self, cache, data=DATA, seed=0):
@@ -172,25 +179,22 @@ class TestSamplerAndCache:
 
     @pytest.mark.parametrize("fault", [{"r_hat": 1.2}, {"r_hat": np.nan}, {"ess": 30}, {"divergences": 90}])
     def test_no_answer_without_convergence(self, attempts, tmp_path, fault):
-        self.diagnostics = HEALTHY | fault
+        self.diagnostics = [HEALTHY | fault] * 3
         with pytest.raises(AnalysisError, match=r"R-hat.*sample size.*divergences.*pit-to-pit"):
             self.fit(tmp_path)
-        assert attempts[1]["tune"] > attempts[0]["tune"]
+        assert len(attempts) == 3
         assert not list(tmp_path.iterdir())
 
-    def test_chains_that_mix_slowly_get_more_draws(self, monkeypatch):
-        def sample(data, draws, **_):
-            return vars(stand_in_draws(rate=1)), HEALTHY | {"ess": 0.15 * draws}
-
-        monkeypatch.setattr("forecast.growth.bayesian.model.sample", sample)
-        assert self.fit(None).diagnostics["ess"] >= population.LEAST_ESS
+    def test_it_stops_at_the_first_attempt_that_converges(self, attempts):
+        self.diagnostics = [HEALTHY | {"r_hat": 1.0102}, HEALTHY, HEALTHY]
+        assert (self.fit(None).diagnostics, len(attempts)) == (HEALTHY, 2)
 
     def test_a_kept_fit_is_the_same_fit(self, attempts, tmp_path):
         fresh, kept = self.fit(tmp_path), self.fit(tmp_path)
         np.testing.assert_equal(vars(kept.draws), vars(fresh.draws))
         assert (kept.diagnostics, len(attempts)) == (fresh.diagnostics, 1)
         self.fit(tmp_path, seed=1)
-        self.fit(tmp_path, {"mean": np.zeros(3)})
+        self.fit(tmp_path, replace(self.DATA, rate_mm_per_yr=np.ones(2)))
         assert len(attempts) == 3
 
     def test_a_fit_of_another_version_or_model_is_not_served(self, attempts, tmp_path, monkeypatch):

@@ -6,9 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 from scipy.special import ndtr
+from scipy.stats import lognorm, norm
 
 from forecast.errors import AnalysisError
-from forecast.growth.base import Growth, Moments
+from forecast.growth.base import EitherGrowth, Growth, Moments, SkewedGrowth
 from forecast.reliability.bulk import annual, failure_curves
 from forecast.reliability.calibration import calibrate
 from forecast.reliability.cases import Cases
@@ -24,6 +25,10 @@ USUAL = Variables()
 
 def case(length=200, depth=0.3, std=0.08, rate=0.15, rate_std=0.08, maop=14.0, **more):
     return Cases.of(*PIPE, maop, length, depth, std, rate_mm_per_yr=rate, rate_std_mm_per_yr=rate_std, **more)
+
+
+def skewed(*size, rate=0.15, rate_std=0.08, **more):
+    return replace(case(*size, **more), growth=SkewedGrowth(np.array([rate]), np.array([rate_std])))
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +53,11 @@ class Slowing(Growth):
         (case(head_mpa=-4.0, depth=0.5), USUAL, 8),
         (case(test_mpa=17.5), USUAL, 0),
         (replace(case(), growth=Slowing()), USUAL, 15),
+        (skewed(), USUAL, 12),
+        (skewed(30, 0.2, maop=11, rate_std=0.1), USUAL, 12),
+        (skewed(150, 0.15, 0.01, maop=10, rate=0.1, rate_std=0.15), USUAL, 10),
+        (skewed(rate_std=0), USUAL, 10),
+        (skewed(15, 0.6), USUAL, 1),
         (case(100), Variables(Gumbel(1.0, 0.06), Factor(1.1, 0.15, "lognormal"), length_std_mm=25), 5),
     ],
 )
@@ -59,8 +69,8 @@ def test_bulk_agrees_with_monte_carlo(defect, variables, year):
     assert annual(curve)[-1] == approx(sampled.annual.probability, rel=0.1)
 
 
-def test_years_after_a_pressure_test_err_on_the_safe_side():
-    defect = case(test_mpa=17.5)
+@pytest.mark.parametrize("defect", [case(test_mpa=17.5), skewed(test_mpa=17.5)], ids=["normal", "skewed"])
+def test_years_after_a_pressure_test_err_on_the_safe_side(defect):
     curve = failure_curves(defect, USUAL, 6).failure[0]
     sampled = sample_failure(LimitState(defect, USUAL, 6), 80_000)
     assert curve[-1] == approx(sampled.cumulative.probability, rel=0.1)
@@ -82,6 +92,24 @@ def test_growth_is_never_negative():
     )
     depth = random.normal(0.9, 0.08, 400_000) + np.maximum(random.normal(0, 2 / 19.1, 400_000), 0)
     assert leak[0, 10] == approx((depth >= 1).mean(), rel=0.01)  # independently computed
+
+
+@pytest.mark.parametrize(("rate", "rate_std", "year"), [(0.1, 0.06, 20), (0.05, 0.1, 10), (0.3, 0.1, 20)])
+def test_skewed_growth_leaks_as_its_lognormal_tail_says(rate, rate_std, year):
+    """Independently computed, by SciPy's quadrature over the sizing error."""
+    spread = np.sqrt(np.log1p((rate_std / rate) ** 2))
+    growth = lognorm(spread, scale=rate * year / 19.1 * np.exp(-(spread**2) / 2))
+    expected = norm(0.3, 0.08).expect(lambda depth: growth.sf(1 - depth), lb=-0.2, ub=1)
+    leak = failure_curves(skewed(rate=rate, rate_std=rate_std), USUAL, year).leak[0, -1]
+    assert leak == approx(expected, rel=0.1)
+
+
+def test_each_defect_keeps_the_shape_of_its_own_growth():
+    both, rates = case(length=np.array([30.0, 30.0]), maop=11), (np.full(2, 0.15), np.full(2, 0.08))
+    mixed = replace(both, growth=EitherGrowth(np.array([True, False]), SkewedGrowth(*rates), both.growth))
+    alone = [failure_curves(one, USUAL, 15).failure[0] for one in (skewed(30, maop=11), case(30, maop=11))]
+    np.testing.assert_allclose(failure_curves(mixed, USUAL, 15).failure, alone)
+    assert alone[0][-1] > 5 * alone[1][-1]
 
 
 def test_annual_is_given_survival():

@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from forecast.arrays import Bools, Floats
-from forecast.growth.bayesian.differences import between
-from forecast.growth.bayesian.readings import POPULATIONS, Readings
-from forecast.growth.bayesian.statistics import Cells, binned, trimmed
+from forecast.arrays import Bools, Floats, Ints
+from forecast.growth.bayesian import constants as c
+from forecast.growth.bayesian.cells import Cells, outlier_limits
+from forecast.growth.bayesian.readings import Readings, stated_std_mm
 from forecast.inputs.defects import Defects
 from forecast.inputs.field_measurements import FieldMeasurements
 from forecast.inputs.inspection import Inspection
@@ -17,9 +18,6 @@ from forecast.project.file import Project
 from forecast.units import DAYS_PER_YEAR
 
 _SEALING = ("sleeve", "wrap", "clamp")
-_LATEST_RUN_AFTER_DIG_YR = 1.0  # a dug defect is recoated, so its later growth is not the line's
-_FEWEST_TO_SEE_A_CUT = 5
-_MOST_MEASUREMENTS = 200
 
 
 def sealed(project: Project, inspections: Sequence[Inspection], defects: Defects, history: History) -> Bools:
@@ -41,64 +39,76 @@ def sealed(project: Project, inspections: Sequence[Inspection], defects: Defects
 def mill_readings(inspections: Sequence[Inspection], history: History) -> Readings:
     wall_mm = inspections[-1].listing.mill_anomalies["wall_mm"].to_numpy(dtype=float)
     readings = Readings.of(history, inspections, wall_mm)
-    return replace(readings, frozen=~readings.frozen)
+    # The table also holds gouges, seam flaws and corroded dents, which may grow.
+    kind = inspections[-1].listing.mill_anomalies.get("kind", "mill")
+    return replace(readings, frozen=~readings.frozen).take(np.full(len(wall_mm), kind == "mill"))
 
 
 def field_cells(
-    measured: FieldMeasurements, inspections: Sequence[Inspection], readings: Readings, std_mm: float
+    measured: FieldMeasurements, inspections: Sequence[Inspection], history: History
 ) -> Iterator[Cells]:
-    """A dig counts as one more run, without bias or threshold. `readings` has a row per measurement."""
-    runs = len(inspections)
-    dug = replace(
-        readings,
-        years=(*readings.years, 0.0),
-        depth_mm=np.c_[readings.depth_mm, measured.depth_mm],
-        confidence=np.c_[readings.confidence, np.ones(len(measured))],
-        std_mm=np.c_[readings.std_mm, np.full(len(measured), std_mm)],
-        threshold_mm=np.c_[_dig_thresholds_mm(readings), np.full(len(measured), -np.inf)],
-    )
+    """Each field depth, less the reading that led to the dig.
+
+    Digs go to deep readings, which are partly deep by error. So the field depth is taken given the reading,
+    by Tweedie's formula: a reading y overstates by −σ² f′(y) / f(y), where f is the density of all readings.
+    """
+    run_of, defect_of = _reading_before(measured, inspections, history)
     for run, inspection in enumerate(inspections):
         years = (measured.day - inspection.date.toordinal()) / DAYS_PER_YEAR
-        pairs = between(dug, run, runs)
-        pairs = replace(
-            pairs,
-            exposure=(years * readings.relative_rate)[pairs.row] / pairs.unit_mm,
-            design=pairs.design[:, :runs],
-            share=np.ones(len(pairs)),
-        ).take(years[pairs.row] >= -_LATEST_RUN_AFTER_DIG_YR)
-        for population in range(len(POPULATIONS)):
-            if len(kept := trimmed(pairs.take(readings.population[pairs.row] == population))):
-                yield binned(kept, population, _MOST_MEASUREMENTS)
+        # A dug defect is recoated, so a reading long after the dig is not of the line's growth.
+        if not len(rows := np.flatnonzero((run_of == run) & (years >= -1))):
+            continue
+        listed = inspection.listing.defects
+        dug = listed.iloc[defect_of[rows]]
+        wall_mm, depth_frac = dug["wall_mm"].to_numpy(), dug["depth_frac"].to_numpy()
+        std_mm = stated_std_mm(inspection, wall_mm)
+        change = (measured.depth_mm[rows] - depth_frac * wall_mm) / std_mm
+        low, high = outlier_limits(change)
+        columns = pd.DataFrame(
+            {
+                "mean": change,
+                "exposure": years[rows] / std_mm,
+                "field_variance": (measured.std_mm[rows] / std_mm) ** 2,
+                "pull": _thinning(listed["depth_frac"].to_numpy(), depth_frac) * std_mm / wall_mm,
+                "population": (dug["surface"] == "internal").to_numpy(dtype=np.int64),
+            }
+        )[(low < change) & (change < high)]
+        surfaces = columns.groupby("population")
+        # Measurements that agree with the tool too well were copied from it, or made up.
+        variance = np.maximum(surfaces["mean"].var(ddof=0).to_numpy(), c.LEAST_SCATTER**2)
+        yield Cells.of(
+            surfaces.size().to_numpy() * min(1.0, c.MOST_ANCHORS / len(columns)),
+            variance=variance,
+            earlier=run,
+            later=run,
+            earlier_std=1.0,
+            **{name: values.to_numpy() for name, values in surfaces.mean().reset_index().items()},
+        )
 
 
-def _dig_thresholds_mm(readings: Readings) -> Floats:
-    """Digs go to the deepest readings, which are partly deep by error. So the choice acts as a threshold."""
-    thresholds_mm = readings.threshold_mm.copy()
-    for run, depths_mm in enumerate(readings.depth_mm.T):
-        depths_mm = depths_mm[np.isfinite(depths_mm)]
-        if len(depths_mm) >= _FEWEST_TO_SEE_A_CUT and np.ptp(depths_mm) > 0:
-            cut_mm = depths_mm.min() - np.ptp(depths_mm) / len(depths_mm)
-            thresholds_mm[:, run] = np.maximum(thresholds_mm[:, run], cut_mm)
-    return thresholds_mm
+def _reading_before(
+    measured: FieldMeasurements, inspections: Sequence[Inspection], history: History
+) -> tuple[Ints, Ints]:
+    """A dig that names a later inspection's defect passes to its match in the last one before the dig."""
+    run, defect = measured.run.copy(), measured.defect.copy()
+    before = np.searchsorted([each.date.toordinal() for each in inspections], measured.day, side="right") - 1
+    rows = np.flatnonzero((run == len(inspections) - 1) & (before >= 0))
+    rows = rows[history.source[defect[rows], before[rows]] >= 0]
+    run[rows], defect[rows] = before[rows], history.source[defect[rows], before[rows]]
+    return run, defect
 
 
-def measured_readings(
-    measured: FieldMeasurements, inspections: Sequence[Inspection], history: History, line: Readings
-) -> Readings:
-    """What the runs read at each measured defect. One that is gone by now keeps its own run's reading."""
-    shape = (len(measured), len(inspections))
-    depth_mm, confidence = np.full(shape, np.nan), np.zeros(shape)
-    wall_mm, relative, internal = np.ones(shape[0]), np.ones(shape[0]), np.zeros(shape[0], dtype=np.int64)
-    for run, inspection in enumerate(inspections):
-        rows = np.flatnonzero(measured.run == run)
-        listed = inspection.listing.defects.iloc[measured.defect[rows]]
-        latest_of = np.full(len(inspection.listing.defects) + 1, -1)
-        latest_of[history.source[:, run]] = np.arange(len(line))
-        latest = latest_of[measured.defect[rows]]
-        found, latest = rows[latest >= 0], latest[latest >= 0]
-        depth_mm[found], confidence[found] = line.depth_mm[latest], line.confidence[latest]
-        relative[found] = line.relative_rate[latest]
-        wall_mm[rows], internal[rows] = listed["wall_mm"], listed["surface"] == "internal"
-        depth_mm[rows, run], confidence[rows, run] = listed["depth_frac"] * listed["wall_mm"], 1
-    own = History(depth_mm, np.isfinite(depth_mm), confidence, np.full(shape, -1))
-    return replace(Readings.of(own, inspections, wall_mm), population=internal, relative_rate=relative)
+def _thinning(listed_frac: Floats, at_frac: Floats) -> Floats:
+    """−f′/f, for a gamma density that is fitted to the histogram of a listing's depths."""
+    per_cent = np.maximum(np.rint(100 * listed_frac), 1).astype(np.int64)
+    edges = (
+        np.unique(np.r_[np.quantile(per_cent, 1 - 0.7 ** np.arange(1, 15), method="lower"), per_cent.max()])
+        + 0.5
+    )
+    counts = np.histogram(per_cent, edges)[0]
+    if (counts >= c.FEW / 2).sum() < 3:
+        return np.zeros(len(at_frac))
+    centre = np.histogram(per_cent, edges, weights=per_cent / 100)[0] / np.maximum(counts, 1)
+    terms = np.column_stack([np.ones(len(centre)), centre, np.log(centre)]) * np.sqrt(counts)[:, None]
+    _, linear, power = np.linalg.lstsq(terms, np.log(counts / np.diff(edges)) * np.sqrt(counts))[0]
+    return -linear - power / np.clip(at_frac, centre[0], centre[-1])

@@ -1,11 +1,11 @@
-"""The posterior of the few parameters that all defects share: sampled, checked and cached."""
+"""The posterior of the few parameters that all defects share: found, checked and cached."""
 
 import contextlib
 import hashlib
 import json
-import tempfile
-from collections.abc import Mapping
-from dataclasses import dataclass
+import warnings
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, fields
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -14,45 +14,55 @@ import numpy as np
 
 from forecast.arrays import Columns, Floats
 from forecast.errors import AnalysisError
+from forecast.files.folders import scratch_folder
+from forecast.growth.bayesian.cells import Cells
 from forecast.growth.bayesian.readings import POPULATIONS, Readings
-from forecast.growth.bayesian.statistics import Cells
 from forecast.project.sections.bayesian import BayesianSection
 
-FORMAT_VERSION = 3  # of the cache
+FORMAT_VERSION = 4  # of the cache
+# Both limits are those of Vehtari and others, as PyMC applies them to four chains.
 MOST_R_HAT = 1.01
 LEAST_ESS = 400
 MOST_DIVERGENT_SHARE = 0.005
 _MODEL_FOLDER = Path(__file__).parent
-# Multiple of the draws and tuning steps, and target acceptance. A large bias gives the mean rate a long
-# tail that the chains seldom visit, hence the last.
-_ATTEMPTS = ((1, 0.85), (2, 0.95), (6, 0.95))
 
 
-@dataclass(frozen=True)
-class RatePrior:
-    """Lognormal, for a population's mean rate."""
+@dataclass(frozen=True, eq=False)
+class ModelData:
+    """Everything that the model sees of the line, and so all of it that the cache is keyed on."""
 
-    median_mm_per_yr: float
-    spread: float
-    source: str
+    cells: Cells
+    rate_mm_per_yr: Floats  # the prior's median, for each surface
+    bias_share: float
+    seen_biases: Floats  # columns that span the biases that the data can tell
+    mimic: Floats  # the inspections' biases that would look like 1 mm/yr
+    confounded: Floats  # how far the readings confuse each surface's rate with them; it only eases the fit
+
+    @classmethod
+    def of(cls, cells: Cells, readings: Readings, rate_mm_per_yr: Floats, bias_share: float) -> "ModelData":
+        std_mm, years = np.median(readings.std_mm, axis=0), np.array(readings.years)
+        mimic = (years - np.average(years, weights=std_mm**-2)) / std_mm
+        counts = np.bincount(cells.population, cells.count * (cells.exposure != 0), len(POPULATIONS))
+        largest = np.arange(len(counts)) == counts.argmax()
+        seen = counts.max() * bias_share**2
+        dug = (cells.count * (cells.later_std == 0)).any()
+        biases = np.eye(len(years)) if dug else np.linalg.svd(1 / std_mm[None])[2][1:].T
+        return cls(cells, rate_mm_per_yr, bias_share, biases, mimic, largest * seen / (1 + seen))
 
 
 @dataclass(frozen=True, eq=False)
 class Draws(Columns):
-    """One row per draw. The first three have a column per population, and the next three one per run."""
+    """One row per draw. The first four have a column per surface, and the next three one per inspection."""
 
-    rate_mm_per_yr: Floats  # the mean
-    joint_cv: Floats
-    pit_cv: Floats
+    rate_mm_per_yr: Floats  # the mean, at the matched defects' mean depth
+    depth_share: Floats
+    joint_spread: Floats
+    pit_spread: Floats
     bias: Floats  # in stated standard deviations; positive reads too deep
-    tilt: Floats  # how much deeper a run reads for each mm of depth, through growth or error
+    slope: Floats  # how much deeper than the others it reads, for each mm of depth
     scatter: Floats  # over the stated one
     local_share: Floats  # of the tool's variance, common to a joint
-    widening: Floats  # the power of depth that the variance of a change goes with
-
-    def tools(self) -> tuple[Floats, Floats]:
-        """Each run's mean bias, and its root mean square scatter."""
-        return self.bias.mean(axis=0), np.sqrt(np.square(self.scatter).mean(axis=0))
+    widening: Floats  # the power of depth that the scatter goes with
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,63 +71,40 @@ class Population:
     diagnostics: Mapping[str, float]
 
 
-def model_data(
-    cells: Cells, readings: Readings, priors: tuple[RatePrior, ...], bias_share: float
-) -> dict[str, Floats]:
-    """Everything that the sampler sees of the line, and so all of it that the cache is keyed on."""
-    alike = 1 / np.median(readings.std_mm, axis=0)  # biases in this proportion cancel in every difference
-    data = vars(cells) | {
-        "rate_median": np.array([prior.median_mm_per_yr for prior in priors]),
-        "rate_spread": np.array([prior.spread for prior in priors]),
-        "bias_scale": np.array([bias_share]),
-        "alike": alike / np.linalg.norm(alike),
-        "rising": _rising(readings) / np.linalg.norm(_rising(readings)),
-        "drift": _drift(cells, readings, bias_share),
-    }
-    return {name: np.ascontiguousarray(values, dtype=float) for name, values in data.items()}
-
-
-def _rising(readings: Readings) -> Floats:
-    """The biases that would mimic 1 mm/yr."""
-    std_mm = np.median(readings.std_mm, axis=0)
-    return (np.array(readings.years) - np.average(readings.years, weights=std_mm**-2)) / std_mm
-
-
-def _drift(cells: Cells, readings: Readings, bias_share: float) -> Floats:
-    """Those biases, as far as the data confound them with growth. It only eases the sampling."""
-    drift = np.zeros((len(readings.years), len(POPULATIONS)))
-    counts = cells.count @ (cells.exposure != 0)
-    if counts.any():
-        error2 = np.average(cells.variance + 0.1, weights=cells.count) / counts.max()
-        drift[:, counts.argmax()] = _rising(readings) * bias_share**2 / (bias_share**2 + error2)
-    return drift
-
-
-def fit_population(
-    data: Mapping[str, Floats], settings: BayesianSection, seed: int, cache: Path | None
-) -> Population:
-    """Raises AnalysisError unless the sampler converges, at the latest on its longest attempt."""
+def fit_population(data: ModelData, settings: BayesianSection, seed: int, cache: Path | None) -> Population:
+    """Raises AnalysisError unless one of the attempts converges."""
     path = cache / f"growth-{_key(data, settings, seed)}.npz" if cache else None
     if path and (kept := _load(path)):
         return kept
-    from forecast.growth.bayesian.model import sample
-
-    for multiple, target in _ATTEMPTS:
-        draws, tune = multiple * settings.draws, multiple * settings.tune
-        try:
-            values, diagnostics = sample(data, draws=draws, tune=tune, target_accept=target, seed=seed)
-        except RuntimeError as error:
-            raise _no_answer(f"could not be sampled ({str(error).splitlines()[0]})") from error
-        if converged(diagnostics):
-            population = Population(Draws(**values), diagnostics)
+    for population in attempts(data, settings, seed):
+        if converged(found := population.diagnostics):
             if path:
                 _store(population, path)
             return population
     raise _no_answer(
-        f"did not converge: R-hat {diagnostics['r_hat']:.3f} (at most {MOST_R_HAT}), effective sample size "
-        f"{diagnostics['ess']:.0f} (at least {LEAST_ESS}), {diagnostics['divergences']} divergences in "
-        f"{diagnostics['draws']} draws"
+        f"did not converge: R-hat {found['r_hat']:.3f} (at most {MOST_R_HAT}), effective sample size "
+        f"{found['ess']:.0f} (at least {LEAST_ESS}), {found['divergences']} divergences in {found['draws']} "
+        "draws"
     )
+
+
+def attempts(data: ModelData, settings: BayesianSection, seed: int) -> Iterator[Population]:
+    """Weighted points, more and more of them; then the No-U-Turn sampler."""
+    from forecast.growth.bayesian.model import build_model  # first, since it imports PyMC quietly
+    from forecast.growth.bayesian.sampling import Density, no_u_turn, weighted_points
+
+    with warnings.catch_warnings(action="ignore"):
+        import pytensor
+
+        with pytensor.config.change_flags(cxx=""):
+            density = Density.of(build_model(data), [field.name for field in fields(Draws)])
+    for values, diagnostics in weighted_points(density, settings.draws, settings.tune):
+        yield Population(Draws(**values), diagnostics)
+    try:
+        values, diagnostics = no_u_turn(density, settings.draws, settings.tune, seed)
+    except RuntimeError as error:
+        raise _no_answer(f"could not be sampled ({str(error).splitlines()[0]})") from error
+    yield Population(Draws(**values), diagnostics)
 
 
 def converged(diagnostics: Mapping[str, float]) -> bool:
@@ -135,13 +122,12 @@ def _no_answer(problem: str) -> AnalysisError:
     )
 
 
-def _key(data: Mapping[str, Floats], settings: BayesianSection, seed: int) -> str:
-    versions = [version(name) for name in ("corrosion-forecast", "pymc", "pytensor", "nutpie")]
+def _key(data: ModelData, settings: BayesianSection, seed: int) -> str:
+    versions = [version(name) for name in ("corrosion-forecast", "pymc", "pytensor", "nutpie", "scipy")]
     # The model may be edited between releases, so its source counts too.
     sources = [path.read_text(encoding="utf-8") for path in sorted(_MODEL_FOLDER.glob("*.py"))]
-    content = {name: values.tolist() for name, values in data.items()}
-    described = [FORMAT_VERSION, versions, sources, settings.draws, settings.tune, seed, content]
-    return hashlib.sha256(json.dumps(described).encode()).hexdigest()
+    described = [FORMAT_VERSION, versions, sources, settings.draws, settings.tune, seed, asdict(data)]
+    return hashlib.sha256(json.dumps(described, default=np.ndarray.tolist).encode()).hexdigest()
 
 
 def _load(path: Path) -> Population | None:
@@ -159,6 +145,6 @@ def _store(population: Population, path: Path) -> None:
     arrays: dict[str, Any] = vars(population.draws) | {"about": json.dumps(about)}
     with contextlib.suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
-            np.savez(Path(scratch, path.name), **arrays)
-            Path(scratch, path.name).replace(path)
+        with scratch_folder(path.parent) as scratch:
+            np.savez(scratch / path.name, **arrays)
+            (scratch / path.name).replace(path)

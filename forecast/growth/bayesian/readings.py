@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,6 @@ from forecast.matching.history import History
 from forecast.units import years_between
 
 POPULATIONS = ("external", "internal")  # a defect of unknown surface counts as external
-_FINEST_FRAC = 0.004  # no reading is better than the whole per cent that listings round to
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +22,7 @@ class Readings(Columns):
     years: tuple[float, ...]  # of each run, from the last one
     depth_mm: Floats  # NaN where the run reported nothing
     confidence: Floats
-    silent: Bools  # the run looked and reported nothing
+    unreported: Bools  # the run looked and reported nothing
     std_mm: Floats  # as the vendor states it
     threshold_mm: Floats
     joint: Ints
@@ -47,7 +47,7 @@ class Readings(Columns):
             years=tuple(years_between(inspections[-1].date, run.date) for run in inspections),
             depth_mm=history.depth_mm,
             confidence=history.confidence,
-            silent=history.inspected & np.isnan(history.depth_mm),
+            unreported=history.inspected & np.isnan(history.depth_mm),
             std_mm=np.column_stack([stated_std_mm(run, wall_mm) for run in inspections]),
             threshold_mm=np.column_stack([reporting_threshold(run).mm(wall_mm) for run in inspections]),
             joint=np.arange(count),
@@ -59,5 +59,17 @@ class Readings(Columns):
 
 
 def stated_std_mm(inspection: Inspection, wall_mm: Floats) -> Floats:
+    """No reading is better than the whole per cent that listings round to."""
     sizing = inspection.sizing
-    return np.maximum(sizing.reading_std * (1 if sizing.absolute else wall_mm), _FINEST_FRAC * wall_mm)
+    return np.maximum(sizing.reading_std * (1 if sizing.absolute else wall_mm), 0.01 / np.sqrt(12) * wall_mm)
+
+
+def depth_factor(depth_share: Any, depth_ratio: Floats) -> Any:
+    """A defect's rate over that at the mean depth. It levels off for shallow ones, which are mostly scatter.
+
+    >>> depth_factor(1.0, np.array([0.5, 1, 3])).round(2).tolist()
+    [0.67, 1.0, 3.0]
+    """
+    return (1 + depth_share * np.maximum(depth_ratio - 1, 0)) / (
+        1 + depth_share * np.maximum(1 - depth_ratio, 0)
+    )

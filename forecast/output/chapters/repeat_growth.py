@@ -72,7 +72,7 @@ def _bayesian(fit: GrowthFit, defects: Defects, show: Show) -> Iterator[Block]:
     yield _hot_spots(fit.facts, show)
     yield Heading("The tools")
     yield _runs(fit.facts)
-    yield Heading("The sampler")
+    yield Heading("Convergence")
     yield diagnostics_facts(fit.facts["diagnostics"])
 
 
@@ -141,8 +141,9 @@ def _runs(facts: Mapping[str, Any]) -> Table:
     return Table(
         ["Run", "Threshold", "Bias", "Range", "Stated scatter", "Scatter found", "Range"],
         rows,
-        f"In % of the wall. A positive bias reads too deep; scatter is a standard deviation. "
-        f"Anchors: {anchors}.",
+        f"In % of the wall. A positive bias reads deeper than the field or, without field measurements, "
+        "than the average tool. Scatter is a standard deviation. "
+        f"Reference features: {anchors}.",
     )
 
 

@@ -3,37 +3,42 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
-from matplotlib.figure import Figure
+import pandas as pd
 
 from forecast.output.chapters.repeat_growth import diagnostics_facts
 from forecast.output.document import (
     Block,
     Bullets,
-    Callout,
     Chapter,
     Document,
     Heading,
     Paragraph,
-    Picture,
     Table,
-    Tile,
-    Tiles,
 )
 from forecast.output.files import staged, write_csv, write_json
 from forecast.output.html import render_html
-from forecast.output.plotting import BLUE, GREY, INK, ORANGE, picture
-from forecast.output.wording import Show, number, percent
+from forecast.output.wording import BLANK, Show, number, percent
+from forecast.plain import plain
+from forecast.studies.backtest.figures import calibration_picture, unity_picture
 from forecast.studies.backtest.study import Backtest
+from forecast.studies.backtest.verdict import depths_verdict, joints_verdict, plan_sentence
 
 FORMAT_VERSION = 1
 METHODS = {
+    "forecast": "Our forecast",
     "bayesian": "Bayesian",
-    "measured_plus_bayesian": "Last reading plus Bayesian growth",
     "no_growth": "No growth",
     "pit_to_pit": "Pit-to-pit",
     "pit_to_pit_zero_floor": "Pit-to-pit with a floor of zero",
     "nace": "0.4 mm/yr",
+}
+RANKINGS = {
+    "outlook": "Outlook",
+    "plan": "The plan",
+    "due_dates": "Due dates",
+    "last_depth": "Last depth",
+    "pit_count": "Pit count",
+    "no_growth": "No growth",
 }
 GROUPS = {
     "all": ("All defects with a history", ""),
@@ -48,8 +53,6 @@ GROUPS = {
         "Here pit-to-pit has a measured rate.",
     ),
 }
-_FAIR_COVERAGE = (0.80, 0.97)
-_MOST_POINTS = 5000
 
 
 def write_backtest(result: Backtest, out: Path) -> None:
@@ -58,25 +61,26 @@ def write_backtest(result: Backtest, out: Path) -> None:
         "hidden_run": result.dates[-1],
         "earlier_runs": result.dates[:-1],
         "scores": result.scores.to_dict("records"),
+        **result.joints.facts,
+        "outlook_scores": result.joints.outlook.to_dict("records"),
+        "plan_scores": result.joints.plan.to_dict("records"),
+        "verdict": backtest_lines(result)[1:],
         **result.facts,
         "notes": [note.text for note in result.notes],
     }
     with staged(out, inputs=[result.project.path, *result.project.files.values()]) as folder:
         write_csv(result.table, folder / "backtest.csv")
-        write_json(summary, folder / "backtest.json")
+        write_csv(result.joints.table, folder / "backtest_joints.csv")
+        write_json(plain(summary), folder / "backtest.json")
         (folder / "report.html").write_text(render_html(backtest_report(result)), encoding="utf-8")
 
 
 def backtest_lines(result: Backtest) -> list[str]:
-    scores = [(METHODS[row.method], row) for row in result.scores.query("group == 'all'").itertuples()]
     return [
-        f"Forecast of {len(result.table):,} readings of {result.dates[-1]} from the earlier runs",
-        *(
-            f"  {name:<35}RMSE {percent(row.rmse_frac, 1):>7} of wall, "
-            f"90 % interval holds {percent(row.coverage)}"
-            for name, row in scores
-        ),
-        _verdict(result).text,
+        f"The inspection of {result.dates[-1]}, forecast from the earlier ones",
+        joints_verdict(result).text,
+        plan_sentence(result),
+        depths_verdict(result).text,
     ]
 
 
@@ -84,99 +88,111 @@ def backtest_report(result: Backtest) -> Document:
     show = Show(result.project.units)
     chapters = [
         Chapter("How the forecast did", list(_answer(result))),
-        Chapter("Scores", list(_scores(result, show))),
+        Chapter("The outlook and the plan", list(_joints(result))),
+        Chapter("The depth of each defect", list(_depths(result, show))),
         Chapter("What was assumed", list(_record(result, show))),
     ]
     return Document(result.project.name, f"Back-test against the inspection of {result.dates[-1]}", chapters)
 
 
-def _verdict(result: Backtest) -> Callout:
-    ours, (low, high) = result.score("bayesian"), _FAIR_COVERAGE
-    faults = [
-        f"{METHODS[method].lower()} had a smaller error"
-        for method in ("no_growth", "pit_to_pit", "nace")
-        if result.score(method)["rmse_mm"] < ours["rmse_mm"]
+def ranged(row: pd.Series, name: str) -> str:
+    """A score with its interval."""
+    if pd.isna(row[name]):
+        return BLANK
+    return f"{row[name]:.2f} ({number(row[f'{name}_p05'], 2)} to {number(row[f'{name}_p95'], 2)})"
+
+
+def outlook_table(result: Backtest) -> Table:
+    rows = [
+        [
+            RANKINGS[row["method"]],
+            ranged(row, "average_precision"),
+            number(row["expected"]),
+            ranged(row, "brier_skill"),
+        ]
+        for _, row in result.joints.outlook.iterrows()
     ]
-    if not low <= ours["coverage"] <= high:
-        faults.append(f"its 90 % interval was too {'narrow' if ours['coverage'] < low else 'wide'}")
-    if faults:
-        return Callout(f"The Bayesian forecast fell short on this line: {'; '.join(faults)}.", "warning")
-    return Callout(
-        "The Bayesian forecast beat no growth, pit-to-pit and 0.4 mm/yr, with a fair interval.", "good"
+    facts = result.joints.facts
+    caption = (
+        f"{facts['deep_joints']:,} of {facts['joints']:,} joints were found at "
+        f"{percent(facts['depth_frac'])} or more. Average precision is 1 if they all rank first. A Brier "
+        "skill above 0 beats giving every joint the same probability. No growth names the joints that were "
+        "that deep already."
     )
+    return Table(["Ranked by", "Average precision", "Deep joints expected", "Brier skill"], rows, caption)
+
+
+def plan_table(result: Backtest) -> Table:
+    rows = [
+        [RANKINGS[row["method"]], number(row["joints"]), number(row["deep"]), ranged(row, "share_of_deep")]
+        for _, row in result.joints.plan.iterrows()
+    ]
+    caption = (
+        f"The plan is for an inspection on {result.past.schedule.plan.inspect_by}. It goes by strength, so "
+        "it rightly digs long, shallow corrosion too. No growth is the plan if nothing grew; the others "
+        "take as many joints as the plan."
+    )
+    return Table(["Chosen by", "Joints dug", "Found deep", "Share of the deep joints"], rows, caption)
+
+
+def depth_table(result: Backtest, group: str, show: Show) -> Table:
+    shown = [name for name in METHODS if name != result.facts["model"].replace("-", "_")]
+    scores = result.scores[(result.scores["group"] == group) & result.scores["method"].isin(shown)]
+    rows = [
+        [
+            METHODS[row["method"]],
+            percent(row["rmse_frac"], 1),
+            ranged(row, "rmse_ratio"),
+            *(show.length.bare(row[name], 1) for name in ("mean_error_mm", "crps_mm")),
+            *(percent(row[name], 1) for name in ("coverage", "above_interval")),
+        ]
+        for _, row in scores.iterrows()
+    ]
+    lengths = [show.length.label(name) for name in ("Mean error", "CRPS")]
+    header = ["Method", "RMSE of wall", "Over no growth's", *lengths, "In 90 % interval", "Above it"]
+    return Table(header, rows, GROUPS[group][1])
 
 
 def _answer(result: Backtest) -> Iterator[Block]:
-    yield _verdict(result)
-    errors = [
-        Tile(METHODS[method], percent(result.score(method)["rmse_frac"], 1), "of the wall, RMSE")
-        for method in ("bayesian", "no_growth", "pit_to_pit")
-    ]
-    yield Tiles(
-        [
-            *errors,
-            Tile("90 % interval holds", percent(result.score("bayesian")["coverage"]), "of the readings"),
-        ]
-    )
+    yield joints_verdict(result)
+    yield depths_verdict(result)
     yield Paragraph(
-        f"The depths of {result.dates[-1]} were hidden and forecast from the runs of "
-        f"{', '.join(map(str, result.dates[:-1]))}. Of its {result.facts['defects_in_last_run']:,} defects, "
-        f"{len(result.table):,} have an earlier reading and are scored. The forecast is of a reading, so its "
-        "error and its interval include the hidden tool's own scatter."
+        f"The inspection of {result.dates[-1]} was hidden, and forecast from those of "
+        f"{', '.join(map(str, result.dates[:-1]))}. {plan_sentence(result)}"
     )
-    yield _unity_picture(result)
+    if len(result.joints.table):
+        yield calibration_picture(result)
 
 
-def _unity_picture(result: Backtest) -> Picture:
-    table = result.table.iloc[:: 1 + len(result.table) // _MOST_POINTS]
-    panels = {"predicted_mm": "Bayesian", "no_growth_mm": "No growth", "pit_to_pit_mm": "Pit-to-pit"}
-    percents = 100 * table[["observed_mm", *panels]].div(table["wall_mm"], axis=0)
-    inside = table["observed_mm"].between(table["p05_mm"], table["p95_mm"])
-    top = 1.05 * percents.to_numpy().max()
-
-    def draw(figure: Figure) -> None:
-        row = figure.subplots(1, 3, sharey=True)
-        for axes, (column, title) in zip(row, panels.items(), strict=True):
-            colours = np.where(inside, BLUE, ORANGE) if column == "predicted_mm" else GREY
-            axes.scatter(percents[column], percents["observed_mm"], s=9, c=colours, alpha=0.55, linewidths=0)
-            axes.axline((0, 0), slope=1, color=INK, linewidth=0.8)
-            axes.set(title=title, xlabel="Forecast (% of wall)", xlim=(0, top), ylim=(0, top))
-        row[0].set_ylabel("Hidden reading (% of wall)")
-
-    return picture(
-        draw, "Above the line, the reading was deeper than forecast. Orange: outside the 90 % interval."
-    )
+def _joints(result: Backtest) -> Iterator[Block]:
+    yield outlook_table(result)
+    yield plan_table(result)
 
 
-def _scores(result: Backtest, show: Show) -> Iterator[Block]:
+def _depths(result: Backtest, show: Show) -> Iterator[Block]:
     yield Paragraph(
-        "Smaller errors are better. CRPS scores the whole forecast distribution, and a positive mean error "
-        "is a forecast that was too deep. The Bayesian forecast pools a defect's readings; the assessment "
-        "starts from its last reading, as the second row does. All but the first row take their intervals "
-        "from the stated tolerances."
+        f"Our forecast is the one that sets the dates: the last reading plus {result.facts['model']} "
+        f"growth. Of the hidden inspection's {result.facts['defects_in_last_run']:,} defects, "
+        f"{len(result.table):,} are unrepaired and match one of the inspection before. Errors and intervals "
+        "include both tools' scatter. Smaller errors are better, CRPS scores the whole distribution, and a "
+        "positive mean error is a forecast that was too deep."
     )
-    lengths = [show.length.label(name) for name in ("RMSE", "Mean error", "CRPS")]
-    for group, scores in result.scores.groupby("group", sort=False):
-        title, caption = GROUPS[group]
-        rows = [
-            [
-                METHODS[row.method],
-                percent(row.rmse_frac, 1),
-                *(show.length.bare(value, 1) for value in (row.rmse_mm, row.mean_error_mm, row.crps_mm)),
-                percent(row.coverage),
-                percent(row.above_interval),
-            ]
-            for row in scores.itertuples()
-        ]
-        yield Heading(f"{title} ({scores['count'].iloc[0]:,})")
-        yield Table(["Method", "RMSE of wall", *lengths, "In 90 % interval", "Above it"], rows, caption)
+    yield unity_picture(result)
+    for group, count in result.scores.groupby("group", sort=False)["count"].first().items():
+        yield Heading(f"{GROUPS[group][0]} ({count:,})")
+        yield depth_table(result, group, show)
 
 
 def _record(result: Backtest, show: Show) -> Iterator[Block]:
     yield Bullets(
         [
-            "The hidden run lends its positions, sizes, date and stated tolerance, and none of its depths.",
-            "The hidden tool is expected to read like the one before it; the interval allows for a change.",
+            "The forecast is the ordinary one from the earlier inspections. Of the hidden one it knows "
+            "only the date.",
+            "The hidden inspection's positions say which joint and which earlier defect each reading "
+            "belongs to.",
+            "Joints that were repaired, replaced or not inspected again are left out: "
+            f"{result.joints.facts['joints_left_out']:,}. They may have been the worst.",
+            "Ranges are 90 % intervals from resampling the joints. They do not cover another tool's bias.",
             f"Pit-to-pit has a floor of {show.rate(result.facts['floor_mm_per_yr'])}.",
             *(note.text for note in result.notes),
         ]

@@ -1,49 +1,50 @@
-"""How good a forecast of a reading was."""
+"""How good a forecast was: of which joints are deep, and of a defect's next reading."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri
 
-from forecast.arrays import Bools, Floats
+from forecast.arrays import Bools, Floats, Ints
+from forecast.growth.base import Growth
 
-
-class Forecast(Protocol):
-    @property
-    def mean_mm(self) -> Floats: ...
-
-    def quantile_mm(self, probability: float) -> Floats: ...
-
-    def crps_mm(self, observed_mm: Floats) -> Floats: ...
+_RESAMPLES = 400
+_LEVELS = (np.arange(40) + 0.5) / 40
 
 
 @dataclass(frozen=True, eq=False)
-class NormalForecast:
-    mean_mm: Floats
+class DepthForecast:
+    """Measured depth plus growth, as the assessment takes it. `std_mm` is the scatter of both tools."""
+
+    measured_mm: Floats
     std_mm: Floats
+    wall_mm: Floats
+    growth: Growth
+    years: float
+
+    @property
+    def mean_mm(self) -> Floats:
+        return np.minimum(self.measured_mm + self.growth.after(self.years).mean, self.wall_mm)
 
     def quantile_mm(self, probability: float) -> Floats:
-        return self.mean_mm + ndtri(probability) * self.std_mm
+        """Sizing error and growth add in quadrature about the median, which is exact if growth is normal."""
+        median_mm, score = self.growth.quantile(self.years, 0.5), ndtri(probability)
+        reach_mm = np.hypot(score * self.std_mm, self.growth.quantile(self.years, probability) - median_mm)
+        return np.clip(self.measured_mm + median_mm + np.sign(score) * reach_mm, 0, self.wall_mm)
 
     def crps_mm(self, observed_mm: Floats) -> Floats:
-        """CRPS = σ (z (2Φ(z) − 1) + 2φ(z) − 1/√π), with z = (observed − mean) / σ.
-
-        >>> round(float(NormalForecast(np.zeros(1), np.ones(1)).crps_mm(np.zeros(1))[0]), 4)
-        0.2337
-        """
-        z = (observed_mm - self.mean_mm) / self.std_mm
-        density = np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
-        return self.std_mm * (z * (2 * ndtr(z) - 1) + 2 * density - 1 / np.sqrt(np.pi))
+        """The continuous ranked probability score: twice the mean pinball loss of the quantiles."""
+        misses = ((level, observed_mm - self.quantile_mm(level)) for level in _LEVELS)
+        return 2 * np.mean([miss * (level - (miss < 0)) for level, miss in misses], axis=0)
 
 
 def score_forecasts(
-    forecasts: Mapping[str, Forecast], observed_mm: Floats, wall_mm: Floats, groups: Mapping[str, Bools]
+    forecasts: Mapping[str, DepthForecast], observed_mm: Floats, joint: Ints, groups: Mapping[str, Bools]
 ) -> pd.DataFrame:
     """One row per group and method. A positive mean error is a forecast that was too deep."""
-    scores = []
+    scores, still2 = [], np.square(forecasts["no_growth"].mean_mm - observed_mm)
     for method, forecast in forecasts.items():
         error_mm, crps_mm = forecast.mean_mm - observed_mm, forecast.crps_mm(observed_mm)
         above, below = observed_mm > forecast.quantile_mm(0.95), observed_mm < forecast.quantile_mm(0.05)
@@ -53,16 +54,61 @@ def score_forecasts(
                 "method": method,
                 "count": int(rows.sum()),
                 "rmse_mm": np.sqrt(np.mean(error_mm[rows] ** 2)),
-                "rmse_frac": np.sqrt(np.mean((error_mm / wall_mm)[rows] ** 2)),
+                "rmse_frac": np.sqrt(np.mean((error_mm / forecast.wall_mm)[rows] ** 2)),
                 "mean_error_mm": error_mm[rows].mean(),
                 "crps_mm": crps_mm[rows].mean(),
                 "coverage": 1 - (above | below)[rows].mean(),
                 "above_interval": above[rows].mean(),
+                **_rmse_ratio(error_mm[rows] ** 2, still2[rows], joint[rows]),
             }
             for group, rows in groups.items()
             if rows.any()
         ]
     return pd.DataFrame(scores)
+
+
+def _rmse_ratio(squares: Floats, base_squares: Floats, joint: Ints) -> dict[str, float]:
+    joint = np.unique(joint, return_inverse=True)[1]
+    ours, base = np.bincount(joint, squares), np.bincount(joint, base_squares)
+    return with_interval("rmse_ratio", lambda count: np.sqrt(count @ ours / (count @ base)), len(ours))
+
+
+def with_interval(name: str, score: Callable[[Floats], float], joints: int) -> dict[str, float]:
+    """A score with its 90 % interval, by resampling joints. `score` takes how often each joint counts."""
+    random = np.random.default_rng(0)
+    with np.errstate(all="ignore"):
+        whole = float(score(np.ones(joints)))
+        again = np.array([score(random.poisson(1, joints).astype(float)) for _ in range(_RESAMPLES)])
+    again = again[np.isfinite(again)]
+    low, high = np.quantile(again, [0.05, 0.95]) if len(again) else (np.nan, np.nan)
+    return {name: whole, f"{name}_p05": float(low), f"{name}_p95": float(high)}
+
+
+def average_precision(deep: Bools, ranking: Floats) -> Callable[[Floats], float]:
+    """The mean, over the deep joints, of the share that are deep among the joints ranked as high or higher.
+
+    >>> score = average_precision(np.array([True, False, True]), np.array([0.9, 0.5, 0.2]))
+    >>> round(score(np.ones(3)), 4)
+    0.8333
+    """
+    rank = np.unique(-ranking, return_inverse=True)[1]
+
+    def score(count: Floats) -> float:
+        hits, tried = np.bincount(rank, count * deep), np.bincount(rank, count)
+        return float(hits @ (hits.cumsum() / np.maximum(tried.cumsum(), 1)) / hits.sum())
+
+    return score
+
+
+def brier_skill(deep: Bools, probability: Floats) -> Callable[[Floats], float]:
+    """1 is perfect. 0 is as good as giving every joint the share that turned out deep."""
+    squares = np.square(probability - deep)
+
+    def score(count: Floats) -> float:
+        found = count @ deep
+        return float(1 - count @ squares / (found * (1 - found / count.sum()))) if found else np.nan
+
+    return score
 
 
 def deepest_tenth(depth_mm: Floats) -> Bools:
