@@ -84,7 +84,8 @@ def _choices(space: Workspace, kind: type[Study]) -> dict[str, dict[str, str]]:
     if kind is Sites:
         return {"model": desk.soil_models(space)}
     if kind is SoilFit:
-        return {"form": {"": "The better one", "published": "As published", "log": "Log-linear"}}
+        forms = {"anchored": "Adjusted published model", "published": "Published form", "log": "Log form"}
+        return {"form": {"": "The best"} | forms}
     if kind is ExtremesFit:
         return {"reading": {"": "As its header says", "depth": "Depth", "remaining-wall": "Remaining wall"}}
     return {"project": _lines_to_backtest(space)} if kind is Backtest else {}

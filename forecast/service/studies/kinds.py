@@ -4,7 +4,7 @@ import re
 import shutil
 from abc import abstractmethod
 from pathlib import Path
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar
 
 from fastapi import UploadFile
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
@@ -15,6 +15,7 @@ from forecast.inputs.maxima import Reading
 from forecast.project.soil_models import PUBLISHED, shipped_models
 from forecast.service.names import TABLE_SUFFIXES, upload_name
 from forecast.service.projects import ProjectFolder
+from forecast.soil.fitting.fit import FitForm
 from forecast.units import TIME
 
 MODEL_FILE = "model.json"
@@ -105,7 +106,7 @@ class SoilFit(TableStudy):
     file: UploadFile | None = _asked(
         "Table", f"A row for each dig: depth, age, {_SOIL}. Or depth against time.", exclude=True
     )
-    form: Literal["published", "log"] | None = _asked("Form", "If left out, the one that validates better.")
+    form: FitForm | None = _asked("Form", "If left out, the one that validates best.")
 
     def run(self, subject: Path, out: Path, progress: Progress) -> None:
         from forecast.studies.soil_fit.report import write_fit
