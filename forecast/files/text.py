@@ -77,11 +77,9 @@ def _guess_note(path: Path, data: bytes, page: str, familiarity: Familiarity | N
         "If letters look wrong, save it as UTF-8.",
     )
     sample = _sample(data) if page == "gb18030" else b""
-    if _HANGUL.fullmatch(_decoded(sample, "euc_kr") or "é"):
-        if not (familiarity and familiarity(sample.decode(page, "replace"))):
-            return Note(
-                f"{text} It could as well be Korean (cp949).", True, remedy, Effect.LITTLE, "code_page"
-            )
+    is_chinese = familiarity and familiarity(sample.decode(page, "replace"))
+    if not is_chinese and _HANGUL.fullmatch(_decoded(sample, "euc_kr") or ""):
+        return Note(f"{text} It could as well be Korean (cp949).", True, remedy, Effect.LITTLE, "code_page")
     return Note(f"{text} {remedy}")
 
 

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from forecast import units
 from forecast.inputs.checks.wording import doubt, shown
 from forecast.inputs.inspection import Inspection
-from forecast.notes import Note
+from forecast.notes import Effect, Note
 from forecast.project.file import Project
 
 _SLOW_MM_PER_YR, _FAST_MM_PER_YR = 0.05, 3.0
 _NIL_MM_PER_YR = 0.02
 _OLD_LINE_YEARS = 75
+_SUREST = 0.06
 
 
 def rate_notes(project: Project, latest: Inspection | None) -> Iterator[Note]:
@@ -23,6 +24,9 @@ def rate_notes(project: Project, latest: Inspection | None) -> Iterator[Note]:
     if inner and inner < _NIL_MM_PER_YR / 2:
         text = f"An internal rate of {shown(inner, unit)} is next to no growth."
         yield doubt("slow_rate", text, "Check the number and its unit.")
+    if rate and (std := growth.rate_std_mm_per_yr) and std < _SUREST * rate:
+        text = f"No growth rate is known as closely as {shown(std, unit)} in {shown(rate, unit)}."
+        yield doubt("sure_rate", text, "Check rate_std and its unit.", Effect.LATER_DATES)
     if rate is None or rate >= _SLOW_MM_PER_YR or not alone or latest is None:
         return
     defects = latest.listing.defects

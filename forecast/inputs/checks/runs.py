@@ -16,6 +16,7 @@ _SURE = 3.0  # standard errors
 _LEAST_FALL, _BEYOND_TOOL_BIAS = 0.01, 0.08
 _OTHER_WALL = 1.25
 _OTHER_UNIT = 6.0
+_TURNED = 0.6
 
 
 def run_notes(inspections: Sequence[Inspection], source: Ints) -> Iterator[Note]:
@@ -23,7 +24,9 @@ def run_notes(inspections: Sequence[Inspection], source: Ints) -> Iterator[Note]
     for (one, earlier), (other, later) in pairwise(enumerate(inspections)):
         both = source[(source[:, one] >= 0) & (source[:, other] >= 0)]
         before, after = (
-            run.listing.defects[["depth_frac", "wall_mm", "length_mm", "carried"]].iloc[both[:, place]]
+            run.listing.defects[["depth_frac", "wall_mm", "length_mm", "width_mm", "carried"]].iloc[
+                both[:, place]
+            ]
             for run, place in ((earlier, one), (later, other))
         )
         read = ~after["carried"].to_numpy()
@@ -46,11 +49,23 @@ def _matched(
             f"by {100 * fall:.1f} % of the wall on average."
         )
         yield doubt("runs_swapped", text, "Are the files or the dates swapped? Check the depths' units too.")
+    if _are_turned(before, after):
+        text = f"Between {runs}, the lengths and widths of matched defects have changed places."
+        yield doubt("length_between_runs", text, "Check the headers of both listings.")
     for name, what, most in (("wall_mm", "wall", _OTHER_WALL), ("length_mm", "length", _OTHER_UNIT)):
         ratio = float(np.median(after[name].to_numpy() / before[name].to_numpy()))
         if not 1 / most <= ratio <= most:
             text = f"Between {runs}, the {what} of matched defects changes by a factor of {ratio:.2g}."
             yield doubt(f"{what}_between_runs", text, f"Check the {what} and its unit in both listings.")
+
+
+def _are_turned(before: pd.DataFrame, after: pd.DataFrame) -> bool:
+    """Whether what was long and narrow has become short and wide."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        shapes = np.array([np.log(run["length_mm"] / run["width_mm"]) for run in (before, after)])
+    shapes = shapes[:, np.isfinite(shapes).all(axis=0)]
+    kept, turned = (np.abs(shapes[1] - sign * shapes[0]) for sign in (1, -1))
+    return shapes.shape[1] >= _ENOUGH and bool(turned.mean() < _TURNED * kept.mean())
 
 
 def _thins_out(earlier: Inspection, later: Inspection) -> bool:

@@ -15,6 +15,7 @@ _USUAL_THRESHOLD = 0.10
 _LEAST_REPORTED_FRAC, _LEAST_REPORTED_MM = 0.045, 0.2
 _DEEPEST_MEDIAN = 0.70
 _SHORTEST_MEDIAN_MM, _LONGEST_MEDIAN_MM = 5.0, 700.0
+_SHORTEST_BY_MFL_MM = 8.0
 _NARROWEST_MEDIAN_MM = 4.0
 _JOINTS_M = (4.5, 30.0)
 _ENOUGH = 5
@@ -24,7 +25,7 @@ def size_notes(project: Project, inspection: Inspection) -> Iterator[Note]:
     listing = inspection.listing
     if len(listing.defects):
         yield from _depths(inspection)
-        yield from _lengths(project, listing)
+        yield from _lengths(project, listing, inspection.sizing.absolute)
         yield from _widths(project, listing)
         yield from _offsets(project, listing)
     yield from _joints(project, listing)
@@ -67,12 +68,13 @@ def _depths(inspection: Inspection) -> Iterator[Note]:
         yield doubt("deep_depths", text, f"Are depth and remaining wall confused in {column}?")
 
 
-def _lengths(project: Project, listing: Listing) -> Iterator[Note]:
+def _lengths(project: Project, listing: Listing, ultrasonic: bool) -> Iterator[Note]:
     length_mm, width_mm = (listing.defects[name].to_numpy() for name in ("length_mm", "width_mm"))
     usual_mm, column = float(np.median(length_mm)), _column(listing, "length")
     usual = shown(usual_mm, project.units.length)
     narrow = np.mean(width_mm > 4 * length_mm) > 0.5 and len(length_mm) >= 3
-    if usual_mm < _SHORTEST_MEDIAN_MM or (narrow and usual_mm < 3 * _SHORTEST_MEDIAN_MM):
+    shortest_mm = _SHORTEST_MEDIAN_MM if ultrasonic or len(length_mm) < _ENOUGH else _SHORTEST_BY_MFL_MM
+    if usual_mm < shortest_mm or (narrow and usual_mm < 3 * _SHORTEST_MEDIAN_MM):
         meant = "metres" if usual_mm < 0.3 else "inches or centimetres"
         text = f"The lengths are very short for corrosion: half are under {usual}."
         yield doubt("short_lengths", text, f"Does {column} hold {meant}?")
