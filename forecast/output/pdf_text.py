@@ -14,7 +14,7 @@ from reportlab.platypus import Paragraph
 from forecast.output.pdf_fonts import BOLD, REGULAR, SHAPED, excerpt, register_fonts, source_of
 from forecast.output.plotting import INK
 
-__all__ = ["BOLD", "REGULAR", "SOFT", "paragraph", "register_fonts", "text_width"]
+__all__ = ["BOLD", "REGULAR", "SOFT", "font_runs", "paragraph", "register_fonts", "text_width"]
 
 SOFT = "#566270"
 _LONGEST = 3000  # a runaway cell must not outgrow the page
@@ -48,7 +48,11 @@ def paragraph(
 
 
 def text_width(text: str, size: float, *, bold: bool = False) -> float:
-    return sum(pdfmetrics.stringWidth(run, font, size) for font, run in _runs(text, _usual_font(text, bold)))
+    return sum(pdfmetrics.stringWidth(run, font, size) for font, run in font_runs(text, bold))
+
+
+def font_runs(text: str, bold: bool) -> tuple[tuple[str, str], ...]:
+    return tuple(_runs(text, _usual_font(text, bold)))
 
 
 def _usual_font(text: str, bold: bool) -> str:

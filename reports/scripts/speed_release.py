@@ -61,7 +61,8 @@ def main():
     write_report(
         __file__,
         "The wait, beside the last release",
-        f"Each command runs from start to exit with empty caches, and writes every report. The release is {RELEASE}.",
+        "Each command runs from start to exit with empty caches, and writes every report. "
+        f"The release is {RELEASE}.",
         table(["Work", "Release (s)", "Now (s)", "Ratio", "Target (aim)"], rows),
     )
 

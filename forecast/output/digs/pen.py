@@ -1,28 +1,25 @@
 """Drawing on a PDF page, in points from its top left corner."""
 
-import re
 from collections import defaultdict
 from functools import lru_cache
 from typing import Any, Literal
 
 from reportlab.lib.colors import HexColor
+from reportlab.pdfbase.pdfmetrics import stringWidth
 
-from forecast.output.pdf_text import BOLD, CHINESE, REGULAR, text_width
+from forecast.output.pdf_text import font_runs
 from forecast.output.plotting import INK
 
 Align = Literal["left", "centre", "right"]
 _SHIFT = {"left": 0.0, "centre": 0.5, "right": 1.0}
-_CHINESE_TEXT = re.compile("([\u2e80-\u9fff\uff00-\uffef]+)")
 _colour = lru_cache(HexColor)
 
 
 @lru_cache(4096)
 def _pieces(text: str, bold: bool) -> tuple[tuple[tuple[str, str], ...], float]:
     """The text by font, and its width at a size of 1."""
-    parts = _CHINESE_TEXT.split(re.sub("[\x00-\x1f]", " ", text))
-    width = text_width("".join(parts[::2]), 1, bold=bold) + len("".join(parts[1::2]))
-    fonts = (BOLD if bold else REGULAR, CHINESE)
-    return tuple((fonts[place % 2], part) for place, part in enumerate(parts) if part), width
+    runs = font_runs(text, bold)
+    return runs, sum(stringWidth(run, font, 1) for font, run in runs)
 
 
 def _fitting(text: str, room: float, bold: bool) -> int:
@@ -59,7 +56,7 @@ class Pen:
         at = self._left + x - _SHIFT[align] * width * size
         for font, part in pieces:
             self._texts[font, size, colour].append((at, self._top - y, part))
-            at += size * _pieces(part, bold)[1]
+            at += stringWidth(part, font, size)
 
     def write(self) -> None:
         """Puts the page's text over its drawing. Each font is set only once, which is quicker."""
