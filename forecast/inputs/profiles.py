@@ -1,5 +1,6 @@
 """River-bottom profiles: the greatest depth at each station along a defect."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +17,8 @@ from forecast.strength.sizing import Sizing
 
 MOST_STATIONS = 2000
 _STATIONS = ("length", "station", "position", "axial position", "distance", "axial distance", "x")
-_DEPTHS = ("depth", "pit depth", "metal loss", "d")
+_DEPTH = re.compile(r"depth|loss|^d ?\d*$")
+_NO_READING = re.compile(r"\b(tol\w*|accuracy|error|std|uncertainty|rate|cover)\b")
 # More than a tool's usual error, as a share of the wall and of the length.
 _SHALLOWER_BY, _SHORTER_BY = 0.15, 0.5
 
@@ -51,19 +53,21 @@ def attach_profiles(project: Project, table: pd.DataFrame) -> tuple[Ints, tuple[
 
 
 def read_profile(stated: ProfileSection, wall_mm: float) -> tuple[Profile, tuple[Note, ...]]:
-    """A table with a station and a depth column, each with its unit in the header."""
-    table = read_table(
-        stated.file, stated.sheet, recognise=lambda header: _name(header) in _STATIONS + _DEPTHS
+    """A table with a station column and one or more of depths, each with its unit in the header."""
+    table = read_table(stated.file, stated.sheet, recognise=lambda name: _is_station(name) or _is_depth(name))
+    stations = [header for header in table.headers if _is_station(header)]
+    depths = [header for header in table.headers if _is_depth(header)]
+    for name, headers in (("length", stations), ("depth", depths)):
+        if not headers or (name == "length" and len(headers) > 1):
+            problem = f"there is {'more than one' if headers else 'no'} {name} column"
+            raise table.error(None, None, problem, f'Head one column "{name} (mm)".')
+    station_mm, depth_mm = _column_mm(table, stations[0]), _deepest_mm(table, depths, wall_mm)
+    for header, values in ((stations[0], station_mm), (depths[0], depth_mm)):
+        table.refuse(np.isnan(values), header, "the cell is empty", "Fill it in, or remove the row.")
+    table.refuse(
+        np.diff(station_mm, prepend=-np.inf) < 0, stations[0], "the station goes back", "Sort the rows."
     )
-    station_header, station_mm = _column_mm(table, _STATIONS)
-    depth_header, depth_mm = _column_mm(table, _DEPTHS, wall_mm)
-    for header, wrong, problem, remedy in [
-        (station_header, np.diff(station_mm, prepend=-np.inf) < 0, "the station goes back", "Sort the rows."),
-        (depth_header, depth_mm < 0, "the depth is negative", "Give the metal lost, from the surface."),
-        (depth_header, depth_mm > wall_mm * (1 + 1e-9), "the depth exceeds the wall", "Check the unit."),
-    ]:
-        if wrong.any():
-            raise table.error(int(wrong.argmax()), header, problem, remedy)
+    _warn_of_unread(table, [one for one in table.headers if one not in (*stations, *depths)])
     if not 2 <= len(table) <= MOST_STATIONS or not np.trapezoid(depth_mm, station_mm) > 0:
         remedy = f"Give from 2 to {MOST_STATIONS:,} stations, with some metal lost between them."
         raise InputError("this is no usable profile", remedy, file=table.path, sheet=table.sheet)
@@ -74,28 +78,49 @@ def read_profile(stated: ProfileSection, wall_mm: float) -> tuple[Profile, tuple
     return Profile(station_mm - station_mm[0], depth_mm, sizing, *rates), tuple(table.notes)
 
 
-def _name(header: str) -> str:
-    return split_header(header)[0].casefold()
+def _is_station(header: str) -> bool:
+    return split_header(header)[0] in _STATIONS
 
 
-def _column_mm(table: Table, names: tuple[str, ...], wall_mm: float | None = None) -> tuple[str, Floats]:
+def _is_depth(header: str) -> bool:
+    name = split_header(header.rstrip("*"))[0]
+    return bool(_DEPTH.search(name)) and not _NO_READING.search(name)
+
+
+def _deepest_mm(table: Table, headers: list[str], wall_mm: float) -> Floats:
+    """The river bottom of a grid of readings, in which some cells may be empty."""
+    readings_mm = [_column_mm(table, header, wall_mm) for header in headers]
+    for header, depth_mm in zip(headers, readings_mm, strict=True):
+        table.refuse(depth_mm < 0, header, "the depth is negative", "Give the metal lost, from the surface.")
+        table.refuse(depth_mm > wall_mm * (1 + 1e-9), header, "the depth exceeds the wall", "Check the unit.")
+    if len(headers) > 1:
+        table.note(f"{table.path.name}: the deepest of {len(headers)} columns is taken at each station.")
+    return np.fmax.reduce(readings_mm)
+
+
+def _warn_of_unread(table: Table, headers: list[str]) -> None:
+    """Any other column of numbers could be a further row of readings."""
+    for header in headers:
+        values = table.numbers(header, np.zeros(len(table), dtype=bool))
+        steps = np.unique(np.diff(values[~np.isnan(values)]).round(9))
+        if len(steps) > 1 and not _NO_READING.search(split_header(header)[0]):  # no constant, and no counter
+            remedy = 'If it holds depths, head it like "Depth 2 (mm)".'
+            table.warn(
+                "unread_column", f'{table.path.name}: "{header}" is not read.', remedy, Effect.MISSING_DIG
+            )
+
+
+def _column_mm(table: Table, header: str, wall_mm: float | None = None) -> Floats:
     """A share of the wall is understood where `wall_mm` is given."""
-    headers = [header for header in table.headers if _name(header) in names]
-    if len(headers) != 1:
-        problem = f"there is {'more than one' if headers else 'no'} {names[0]} column"
-        raise InputError(problem, f'Head one column "{names[0]} (mm)".', file=table.path, sheet=table.sheet)
-    header = headers[0]
-    symbol, values = split_header(header)[1] or "", table.numbers(header)
-    if (empty := np.isnan(values)).any():
-        raise table.error(int(empty.argmax()), header, "the cell is empty", "Fill it in, or remove the row.")
+    symbol, values = split_header(header.rstrip("*"))[1] or "", table.numbers(header)
     if unit := units.LENGTH.find(symbol):
-        return header, values * unit.scale
+        return values * unit.scale
     share = units.FRACTION.find(symbol)
-    if share and wall_mm and (share.scale == 1 or values.max(initial=0) > 1):
-        return header, values * share.scale * wall_mm
+    if share and wall_mm and (share.scale == 1 or (values > 1).any() or not (values > 0).any()):
+        return values * share.scale * wall_mm
     problem = "the depths could be fractions or percentages" if share and wall_mm else "the unit is not clear"
-    remedy = f'Give lengths, headed like "{names[0]} (mm)".'
-    raise InputError(problem, remedy, file=table.path, sheet=table.sheet, column=header)
+    example = "depth" if wall_mm else "length"
+    raise table.error(None, header, problem, f'Give lengths, headed like "{example} (mm)".')
 
 
 def _disagreement(profile: Profile, listed: pd.Series) -> list[Note]:
