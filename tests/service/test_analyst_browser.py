@@ -134,6 +134,9 @@ def test_run_a_backtest(page, lines):
     write_simulated(lines / "thrice", simulate_line(seed=2, pits=150, years=(0, 7, 14)))
     begin(page, "Back-test a line")
     field(page, "Line").select_option("thrice")
+    field(page, "Depth that counts as deep").fill("33 %")
     submit(page)
     assert figures(page) >= 1
     assert table(page, "backtest.csv")["predicted_mm"].gt(0).all()
+    assert table(page, "backtest_joints.csv")["probability"].between(0, 1).all()
+    expect(page.locator("#report")).to_contain_text("33 %")

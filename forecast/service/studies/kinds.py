@@ -16,7 +16,7 @@ from forecast.project.soil_models import PUBLISHED, shipped_models
 from forecast.service.names import TABLE_SUFFIXES, upload_name
 from forecast.service.projects import ProjectFolder
 from forecast.soil.fitting.fit import FitForm
-from forecast.units import TIME
+from forecast.units import FRACTION, TIME
 
 MODEL_FILE = "model.json"
 _SOIL = "coating, potential, pH, resistivity and so on, with units in the headers"
@@ -153,12 +153,16 @@ class Backtest(Study):
     question = "How well would the earlier inspections have forecast the latest?"
 
     project: str = Field(title="Line", description="It needs three inspections or more.")
+    depth: str | None = _asked(
+        "Depth that counts as deep", "If left out, the line's outlook depth.", examples=["40 %"]
+    )
 
     def run(self, subject: Path, out: Path, progress: Progress) -> None:
         from forecast.studies.backtest.report import write_backtest
         from forecast.studies.backtest.study import backtest
 
-        result = backtest(ProjectFolder(subject).load(), progress)
+        depth_frac = None if self.depth is None else FRACTION.parse(self.depth)
+        result = backtest(ProjectFolder(subject).load(), progress, depth_frac)
         progress("Writing the report")
         write_backtest(result, out)
 
