@@ -149,7 +149,27 @@ def without_scenario(text: str, name: str) -> str:
     names = [_text(table, "name") for table in known]
     if name not in names:
         raise Missing(f'there is no scenario "{name}"')
-    del known[names.index(name)]
+    return _without(document, "scenario", names.index(name))
+
+
+def with_repair(text: str, repair: Mapping[str, Any]) -> str:
+    document = _parse(text.rstrip() + "\n\n")
+    _append(_tables(document, "repair"), repair)
+    return tomlkit.dumps(document)
+
+
+def without_repair(text: str, number: int) -> str:
+    document = _parse(text)
+    if not 1 <= number <= len(_tables(document, "repair")):
+        raise Missing(f"there is no repair no. {number}")
+    return _without(document, "repair", number - 1)
+
+
+def _without(document: tomlkit.TOMLDocument, name: str, place: int) -> str:
+    tables = _tables(document, name)
+    del tables[place]
+    if not tables:
+        del document[_spelling(document, name)]
     return tomlkit.dumps(document)
 
 

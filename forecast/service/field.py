@@ -79,13 +79,33 @@ class FieldRecord(BaseModel):
             raise InputError(error.problem, error.remedy, key=name.replace("_", " ")) from None
 
 
+class Stretch(BaseModel):
+    """A `[[repair]]` of the project file. It counts for every defect wholly between its ends."""
+
+    model_config = ConfigDict(extra="forbid", str_strip_whitespace=True)
+
+    date: dt.date
+    kind: Literal["sleeve", "wrap", "clamp", "replacement", "recoat"]
+    start: Text = Field(alias="from", examples=["120.4 m"], description="In the latest listing.")
+    end: Text = Field(alias="to", examples=["123.1 m"])
+
+
+def add_stretch(folder: ProjectFolder, stretch: Stretch) -> None:
+    _refuse_future(stretch.date)
+    folder.edit(lambda text: editing.with_repair(text, stretch.model_dump(by_alias=True)))
+
+
+def _refuse_future(date: dt.date) -> None:
+    if date > dt.date.today() + dt.timedelta(days=1):
+        raise InputError("the dig is dated in the future", "Record only finished work.", key="date")
+
+
 def add_record(space: Workspace, folder: ProjectFolder, record: FieldRecord) -> None:
     """Nothing is saved unless the record finds its defect."""
     project = folder.load()
     if not project.runs:
         raise Conflict("this line has no inspection", "Give its records as a file, with their distances.")
-    if record.date > dt.date.today() + dt.timedelta(days=1):
-        raise InputError("the dig is dated in the future", "Record only finished work.", key="date")
+    _refuse_future(record.date)
     row = pd.DataFrame([record.row(project.runs[-1].date)])
     with scratch_folder(space.projects.scratch) as scratch:
         write_csv(row, scratch / TYPED_FILE)

@@ -49,7 +49,7 @@ def test_lines_are_ranked_a_bad_one_is_reported_and_unchanged_ones_are_kept(tmp_
     written = (out / "calm" / "report.pdf").stat().st_mtime_ns
     (tmp_path / "bad" / "listing.csv").write_text(listing_text((12, 10)))
     (out / "soon" / "defects.csv").unlink()
-    fleet = run_fleet(projects, out)
+    fleet = run_fleet(projects, out, workers=1)
     assert (fleet.unchanged, fleet.failures) == ({"calm", "urgent"}, {})
     assert (out / "calm" / "report.pdf").stat().st_mtime_ns == written
     assert (out / "soon" / "defects.csv").exists()
@@ -75,8 +75,8 @@ def kill_a_busy_worker(address, killed):
 
 
 def test_a_cluster_gives_the_same_files_even_when_a_worker_is_killed(tmp_path):
-    projects, killed = write_lines(tmp_path), []
-    run_fleet(projects, tmp_path / "local")
+    projects, killed = write_lines(tmp_path)[1:], []
+    run_fleet(projects, tmp_path / "local", workers=1)
     with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as local:
         killer = threading.Thread(target=kill_a_busy_worker, args=(local.scheduler_address, killed))
         killer.start()

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -18,6 +19,7 @@ from forecast.service.workspace import Workspace
 from tests.builders import listing_text, project_text, write_project
 
 PATIENCE_S = 600
+CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 LISTING = listing_text((70, 400), (35, 150), (30, 140), (20, 50), (10, 20))
 GROWTH = {"model": "fixed", "rate": "0.3 mm/yr", "rate_std": "0.05 mm/yr"}
 

@@ -2,7 +2,6 @@
 
 import io
 import json
-import shutil
 import sys
 
 import pandas as pd
@@ -12,11 +11,10 @@ from pypdf import PdfReader
 from forecast.project.file import load_project
 from forecast.simulation import simulate_line
 from tests.builders import write_project
-from tests.service.harness import PATIENCE_S, ok, stalled_job, started
+from tests.service.harness import CHROMIUM, PATIENCE_S, ok, stalled_job, started
 
 playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
 expect = playwright.expect
-CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 pytestmark = [
     pytest.mark.skipif(not CHROMIUM, reason="no Chromium was found; install Debian's chromium"),
     pytest.mark.skipif(sys.platform == "win32", reason="a job is held up with a named pipe"),

@@ -70,7 +70,8 @@ def test_a_match_is_made_and_another_broken_in_the_page(browser, server, line): 
                 page.get_by_role("button", name=name).click()
 
         page.goto("/runs/1/defect?id=A")
-        page.get_by_role("link", name="See it on its joint").click()
+        with page.expect_navigation():
+            page.get_by_role("link", name="See it on its joint").click()
         press("Break: a of 2015-01-01")
         press("Undo: a of 2015-01-01")
         assert (line / "project.toml").read_text().strip() == before.strip()

@@ -212,7 +212,8 @@ def test_the_description_types_every_answer_and_refusal(client):
     for path, operations in described["paths"].items():
         for operation in operations.values():
             status, answer = next(iter(operation["responses"].items()))
-            assert status == "204" or "/files/" in path or answer["content"]["application/json"]["schema"]
+            is_file = "/files/" in path or path.endswith(".csv")
+            assert status == "204" or is_file or answer["content"]["application/json"]["schema"]
             assert "Problem" in str(operation["responses"]["4XX"])
     assert client.get("/docs").status_code == 404
 

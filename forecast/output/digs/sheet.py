@@ -16,7 +16,7 @@ from forecast.output.digs.site import CORROSION, DUE, NEIGHBOURS, VANISHED, Row,
 from forecast.output.digs.unrolled import BLUE, RED, RULE, STYLES, WASH, Panel, draw_pipe, number_features
 from forecast.output.pdf_text import SOFT, register_fonts
 from forecast.output.plotting import INK
-from forecast.output.wording import BLANK, Show, clock, number, percent
+from forecast.output.wording import BLANK, Show, clock, percent, ratio
 
 # Points from the top left of a frame that fits both A4 and US Letter.
 _WIDTH, _HEIGHT = 535, 742
@@ -111,7 +111,7 @@ class _Sheet:
             pen.boxes([(100 + 74 * place, _FOUND - 7, 7.5, 7.5)], INK)
             pen.text(111 + 74 * place, _FOUND, repair, 7.5)
         rows = (
-            ("Repair from", "to", "Coating, as found", "Pipe-to-soil potential"),
+            ("Repair from (odometer)", "to", "Coating, as found", "Pipe-to-soil potential"),
             ("Soil, water, pH", "Comment"),
             ("Date", "Measured with", "Inspector", "Signature"),
         )
@@ -150,9 +150,11 @@ class _Sheet:
             40, _WHY, f"Defect {dig.lead_id}: {dig.reason.rstrip('.')}{rule}.", 8.5, _WIDTH - 40, 2
         )
         facts = [f"{'If still there:' if dig.kind == VANISHED else 'Deepest'} {percent(dig.max_depth_frac)}."]
-        if math.isfinite(ratio := dig.failure_pressure_ratio):
-            facts.append(f"Failure pressure ratio {number(math.floor(100 * ratio + 1e-6) / 100, 2)}.")
-        if math.isfinite(dig.verdict_pressure_mpa):
+        if math.isfinite(dig.failure_pressure_ratio):
+            facts.append(f"Failure pressure ratio {ratio(dig.failure_pressure_ratio)}.")
+        if dig.verdict_pressure_mpa <= 0:
+            facts.append("The method allows it no pressure.")
+        elif math.isfinite(dig.verdict_pressure_mpa):
             facts.append(f"Allowable {show.pressure.at_most(dig.verdict_pressure_mpa)}.")
         facts.append(f"MAOP {show.pressure(site.maop_mpa)}. Diameter {show.length(site.diameter_mm)}.")
         pen.text(40, y, " ".join(facts), 8.5, room=_WIDTH - 40)

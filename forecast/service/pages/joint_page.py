@@ -10,8 +10,7 @@ from forecast.project.sections.matching import LinkSection
 from forecast.service import defect, joint, tables
 from forecast.service.api.common import HEAVY, Run, Space
 from forecast.service.archive import StoredRun
-from forecast.service.overview import answer_of, project_state
-from forecast.service.pages.frame import render
+from forecast.service.pages.run_pages import run_page
 from forecast.service.problems import validated
 from forecast.service.projects import ProjectFolder
 
@@ -24,9 +23,8 @@ def joint_page(request: Request, run: Run, space: Space) -> Response:
     result, folder = space.result(run), space.projects.get(run.job.project)
     view = joint.joint_view(result, validated(joint.JointQuery, asked))
     rows = _histories(result, view)
-    values = {"view": view, "partners": joint.partners(view, _said(folder)), "rows": rows}
-    values |= {"detail": _detail(run, result, view), "state": project_state(space, folder)}
-    return render(request, "joint.html", run=run, answer=answer_of(run), show=run.show, **values)
+    values: dict[str, Any] = {"view": view, "partners": joint.partners(view, _said(folder)), "rows": rows}
+    return run_page(request, space, run, "joint.html", detail=_detail(run, result, view), **values)
 
 
 def _said(folder: ProjectFolder) -> tuple[LinkSection, ...]:

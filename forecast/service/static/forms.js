@@ -49,12 +49,21 @@ async function send(form, then) {
     // The change is saved now, so sending it again after a refused run is no conflict.
     form.dataset.send = form.dataset.send.replace(/\?revision=.*/, "");
     await proceed(then, answer);
+    leaving();
   } catch (error) {
     explain(form, status, error);
   } finally {
     form.removeAttribute("aria-busy");
   }
 }
+
+/** The next page may take seconds, as when it reads a workbook, so this one shows that it waits. */
+const leaving = () => document.getElementById("main").setAttribute("aria-busy", true);
+window.addEventListener("pageshow", ({ persisted }) => persisted && document.getElementById("main").removeAttribute("aria-busy"));
+document.addEventListener("click", ({ target, ctrlKey, metaKey, shiftKey, altKey }) => {
+  const toPage = target.closest("a[href]:not([href^='/api/'], [href*='#'])");
+  if (toPage && !(ctrlKey || metaKey || shiftKey || altKey)) leaving();
+});
 
 async function proceed(then, answer) {
   if (then === "reload") return location.reload();
@@ -79,7 +88,7 @@ function explain(form, status, error) {
 
 document.addEventListener("submit", (event) => {
   const form = event.target;
-  if (!form.dataset.send) return;
+  if (!form.dataset.send) return leaving();
   event.preventDefault();
   if (form.dataset.confirm && !confirm(form.dataset.confirm)) return;
   if (!form.hasAttribute("aria-busy")) send(form, event.submitter?.dataset.then ?? form.dataset.then);
