@@ -46,9 +46,25 @@ def use_service(folder: str, project: str) -> None:
             server.terminate()
 
 
+def use_second_sampler() -> None:
+    """The demo needs only the first. A standard normal has a standard deviation of 1."""
+    from forecast.growth.bayesian.sampling import Density, no_u_turn
+
+    normal = Density(2, lambda points: (-(points**2).sum(axis=1) / 2, points), ["x"])
+    assert abs(no_u_turn(normal, draws=200, tune=200, seed=0)[0]["x"].std() - 1) < 0.15
+
+
 subprocess.run([FORECAST, "--help"], check=True, stdout=subprocess.DEVNULL)
 subprocess.run([FORECAST, "demo", "--out", "lines/demo"], check=True)
 assert Path("lines/demo/report.pdf").read_bytes().startswith(b"%PDF")
+summary = json.loads(Path("lines/demo/summary.json").read_text(encoding="utf-8"))
+assert summary["growth"]["model"] == "bayesian", "the demo no longer tests the sampler"
+# Fonts for other scripts load only when a name needs them.
+project = Path("lines/demo/project.toml")
+text, renamed = re.subn(r'(?m)^name = "', 'name = "管道 पाइप ', project.read_text(encoding="utf-8"), count=1)
+assert renamed
+project.write_text(text, encoding="utf-8")
 use_service("lines", "demo")
+use_second_sampler()
 used = (f"{name} {metadata.version(name)}" for name in ("numpy", "numba", "nutpie", "typer", "fastapi"))
 print(f"The demo and a service job ran on Python {sys.version.split()[0]}, with {', '.join(used)}")
