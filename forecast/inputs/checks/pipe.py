@@ -1,14 +1,17 @@
 """The pipe, its steel and its pressure."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
 from forecast import units
+from forecast.errors import InputError
 from forecast.inputs.checks.wording import doubt, shown
 from forecast.inputs.listing.model import Listing
 from forecast.notes import Note
 from forecast.project.file import Project
+from forecast.strength.steel import grade_strengths_mpa
 
 # Outside diameters in inches, by nominal pipe size. From 14 in the two are the same.
 _OUTSIDE_IN = {2: 2.375, 3: 3.5, 4: 4.5, 5: 5.563, 6: 6.625, 8: 8.625, 10: 10.75, 12: 12.75}
@@ -23,6 +26,7 @@ _HIGHEST_DESIGN = 0.90
 _HIGHEST_USUAL_MPA = 25.0
 _LOWEST_MAIN_MPA = 0.1
 _GRADE_B_MPA, _X42_MPA, _LARGEST_X42_MAIN_MM = 250, 300, 410
+_OTHER_STEEL = 1.16  # more than from one usual grade to the next
 _STOCKY_RATIO, _HEAVIEST_USUAL_MM = 8, 45
 
 
@@ -31,7 +35,7 @@ def pipe_notes(project: Project, listing: Listing | None, pressure_confirmed: bo
     walls_mm = listing.defects["wall_mm"] if listing else ()
     wall_mm = float(np.median(walls_mm)) if len(walls_mm) else project.line.wall_mm
     yield from _diameter(project, wall_mm)
-    yield from _steel(project)
+    yield from _steel(project, listing)
     yield from _segments(project)
     if wall_mm:
         yield from _stress(project, wall_mm, pressure_confirmed)
@@ -45,7 +49,7 @@ def _diameter(project: Project, wall_mm: float | None) -> Iterator[Note]:
     diameter_mm = project.line.diameter_mm
     if _is_made(diameter_mm):
         return
-    size_in = round(diameter_mm / units.INCH_MM, 2)
+    size_in, in_cm = round(diameter_mm / units.INCH_MM, 2), diameter_mm / 10
     if size_in in _OUTSIDE_IN:
         given, meant, what = f"{size_in:g} in", f"{_OUTSIDE_IN[int(size_in)]:g} in", "a nominal size"
     elif diameter_mm in _BY_DN:
@@ -54,18 +58,34 @@ def _diameter(project: Project, wall_mm: float | None) -> Iterator[Note]:
     elif wall_mm and np.isclose(_MADE_MM, diameter_mm + 2 * wall_mm, rtol=0, atol=0.3).any():
         given, meant = (shown(mm, project.units.length) for mm in (diameter_mm, diameter_mm + 2 * wall_mm))
         what = "the inside diameter of a standard pipe"
+    elif in_cm in _OUTSIDE_IN.values() and not np.isclose(_MADE_MM, diameter_mm, rtol=0.015).any():
+        text = f"No standard pipe has a diameter of {in_cm:g} cm."
+        yield doubt("pipe_proportions", text, f'Did you mean "{in_cm:g} in"?')
+        return
     else:
         return
     text = f"The diameter, {given}, is {what}, but the outside diameter is needed."
     yield doubt("nominal_diameter", text, f'Did you mean "{meant}"?')
 
 
-def _steel(project: Project) -> Iterator[Note]:
+def _steel(project: Project, listing: Listing | None) -> Iterator[Note]:
     smys_mpa, smts_mpa = project.line.strengths_mpa
     if smts_mpa > 2 * smys_mpa or smts_mpa > smys_mpa + 250:
         smys, smts = (shown(mpa, project.units.pressure) for mpa in (smys_mpa, smts_mpa))
         text = f"No API 5L grade has an SMTS of {smts} with an SMYS of {smys}."
         yield doubt("steel_strengths", text, "Check both, or give the grade alone.")
+    listed_mpa = listing.defects["smys_mpa"].min() if listing else np.nan
+    graded_mpa = np.nan
+    with suppress(InputError):  # beside the strengths, a grade is only a label
+        graded_mpa = grade_strengths_mpa(project.line.grade or "")[0]
+    for used, used_mpa, other, other_mpa in (
+        ("The listing's SMYS", listed_mpa, "the project's", smys_mpa),
+        ("The stated SMYS", smys_mpa, "the grade's", graded_mpa),
+    ):
+        if used_mpa > _OTHER_STEEL * other_mpa:
+            high, low = (shown(mpa, project.units.pressure) for mpa in (used_mpa, other_mpa))
+            text = f"{used} of {high} is used, though {other} is {low}."
+            yield doubt("steel_differs", text, "Check which is right, and that it is no tensile strength.")
 
 
 def _segments(project: Project) -> Iterator[Note]:

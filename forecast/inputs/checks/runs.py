@@ -12,7 +12,8 @@ from forecast.inputs.inspection import Inspection
 from forecast.notes import Note
 
 _ENOUGH = 3
-_SURE = 3.0  # standard errors
+_DEEPEST = 10
+_LIKELY, _SURE = 2.0, 3.0  # standard errors
 _LEAST_FALL, _BEYOND_TOOL_BIAS = 0.01, 0.08
 _OTHER_WALL = 1.25
 _OTHER_UNIT = 6.0
@@ -43,12 +44,16 @@ def _matched(
     if np.mean(np.abs(change) < 1e-9) > 0.95:
         text = f"The {len(change):,} defects matched between {runs} have the same depths in both."
         yield doubt("same_depths", text, "Is one listing a copy of the other?")
-    elif fall > max(_LEAST_FALL, _SURE * error) and (fall > _BEYOND_TOOL_BIAS or _thins_out(earlier, later)):
+    elif fall > max(_LEAST_FALL, _LIKELY * error):
         text = (
             f"Matched defects are shallower in the run of {later.date} than in that of {earlier.date}, "
             f"by {100 * fall:.1f} % of the wall on average."
         )
-        yield doubt("runs_swapped", text, "Are the files or the dates swapped? Check the depths' units too.")
+        if fall > max(_BEYOND_TOOL_BIAS, _SURE * error) or _looks_younger(earlier, later):
+            remedy = "Are the files or the dates swapped? Check the depths' units too."
+            yield doubt("runs_swapped", text, remedy)
+        elif fall > _SURE * error:
+            yield Note(f"{text} The line as a whole has not improved, so the tools probably differ in bias.")
     if _are_turned(before, after):
         text = f"Between {runs}, the lengths and widths of matched defects have changed places."
         yield doubt("length_between_runs", text, "Check the headers of both listings.")
@@ -68,8 +73,10 @@ def _are_turned(before: pd.DataFrame, after: pd.DataFrame) -> bool:
     return shapes.shape[1] >= _ENOUGH and bool(turned.mean() < _TURNED * kept.mean())
 
 
-def _thins_out(earlier: Inspection, later: Inspection) -> bool:
-    """Whether the later run has no more defects, counted from the depth at which both report."""
+def _looks_younger(earlier: Inspection, later: Inspection) -> bool:
+    """Whether the later run has no more defects that both tools report, and its deepest are shallower."""
     depths = [run.listing.defects["depth_frac"] for run in (earlier, later)]
     threshold = max(depth.quantile(0.02, interpolation="lower") for depth in depths)
-    return bool((depths[1] >= threshold).sum() <= (depths[0] >= threshold).sum())
+    counts = [(depth >= threshold).sum() for depth in depths]
+    deepest = [depth.nlargest(min(_DEEPEST, *map(len, depths))).mean() for depth in depths]
+    return bool(counts[1] <= counts[0] and deepest[1] < deepest[0])

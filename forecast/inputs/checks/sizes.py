@@ -13,9 +13,10 @@ from forecast.project.file import Project
 
 _USUAL_THRESHOLD = 0.10
 _LEAST_REPORTED_FRAC, _LEAST_REPORTED_MM = 0.045, 0.2
+_DEEPEST_IN_ANOTHER_UNIT = 0.15
 _DEEPEST_MEDIAN = 0.70
 _SHORTEST_MEDIAN_MM, _LONGEST_MEDIAN_MM = 5.0, 700.0
-_SHORTEST_BY_MFL_MM = 8.0
+_SHORTEST_MM, _SHORTEST_BY_MFL_MM = 1.0, 8.0
 _NARROWEST_MEDIAN_MM = 4.0
 _JOINTS_M = (4.5, 30.0)
 _ENOUGH = 5
@@ -48,14 +49,16 @@ def _depths(inspection: Inspection) -> Iterator[Note]:
         return
     depth_frac, wall_mm = depth_frac[~zero], wall_mm[~zero]
     tolerance_frac = sizing.tolerance / wall_mm if sizing.absolute else sizing.tolerance
-    unseen = (depth_frac < np.minimum(tolerance_frac, _USUAL_THRESHOLD)).all()
+    unseen = np.mean(depth_frac < np.minimum(tolerance_frac, _USUAL_THRESHOLD)) >= 0.8
     usual_frac = np.median(depth_frac)
-    if (
-        (unseen and depth_frac.min() < _LEAST_REPORTED_FRAC)
-        or np.median(depth_frac * wall_mm) < _LEAST_REPORTED_MM
+    mostly_unseen = (
+        np.median(depth_frac * wall_mm) < _LEAST_REPORTED_MM
         or (not sizing.absolute and usual_frac < 0.6 * _LEAST_REPORTED_FRAC)
         or usual_frac < (inspection.threshold_frac or 0) / 2
-    ):
+    )
+    # Some vendors list every trace of loss. A wrong unit shrinks the deep defects too.
+    has_deep = np.quantile(depth_frac, 0.99, method="nearest") > _DEEPEST_IN_ANOTHER_UNIT
+    if not has_deep and (mostly_unseen or (unseen and depth_frac.min() < _LEAST_REPORTED_FRAC)):
         text = (
             f"The depths are shallower than this tool can report: half are under {100 * usual_frac:.2g} % of "
             f"the wall, and the deepest is {100 * depth_frac.max():.2g} %."
@@ -84,6 +87,16 @@ def _lengths(project: Project, listing: Listing, ultrasonic: bool) -> Iterator[N
     elif len(length_mm) >= _ENOUGH and _are_walls(length_mm, project.line.wall_mm):
         text = f"Most lengths equal the wall, {usual}."
         yield doubt("short_lengths", text, f"Does {column} hold the wall thickness?")
+    elif _in_two_units(listing) and np.mean(width_mm > length_mm) > 0.5:
+        text = f"{column} and {_column(listing, 'width')} differ in unit, and most lengths are the less."
+        yield doubt("short_lengths", text, "Check the unit in both headers.")
+    elif (tiny := length_mm < _SHORTEST_MM).any():
+        text = f"The length is under {_SHORTEST_MM:g} mm in row {some(listing.defects['row'][tiny])}."
+        yield doubt("short_lengths", text, "Is it in another unit than the rest?", Effect.MISSING_DIG)
+
+
+def _in_two_units(listing: Listing) -> bool:
+    return len({listing.columns[one].unit for one in ("length", "width") if one in listing.columns}) > 1
 
 
 def _are_walls(length_mm: np.ndarray, wall_mm: float | None) -> bool:

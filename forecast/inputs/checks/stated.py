@@ -57,11 +57,15 @@ def _against(what: str, listed: float, own: float, unit: units.Unit) -> str:
 
 def _date(inspection: Inspection) -> Iterator[Note]:
     """A title's date may be that of the report, which comes some months after the run."""
+    year = inspection.listing.year or int(inspection.stated.get("year", 0))
     if "date" in inspection.stated:
         listed = dt.date.fromisoformat(inspection.stated["date"])
         if not -_REPORT_DAYS <= (inspection.date - listed).days <= _RUN_DAYS:
             text = f"The listing is dated {listed}, and the project dates the run {inspection.date}."
             yield doubt("listed_date", text, _CHECK)
+    elif year and not (inspection.date - dt.timedelta(_RUN_DAYS)).year <= year <= inspection.date.year + 1:
+        text = f"The listing is of {year}, and the project dates the run {inspection.date}."
+        yield doubt("listed_date", text, _CHECK)
 
 
 def _pipe(project: Project, inspection: Inspection) -> Iterator[Note]:
