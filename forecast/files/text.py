@@ -27,6 +27,8 @@ _USUAL_SYLLABLE = re.compile(
     "[^\u1101\u1104\u1108\u110a\u110d][^\u1164\u116b\u1170][\u11a8\u11ab\u11af\u11b7\u11b8\u11bc]?"
 )
 _HANGUL = re.compile("[\x00-\x7f\uac00-\ud7a3]+")
+_CONTROL = re.compile("[\x01-\x08\x0e-\x19]")
+_PADDING = re.compile('(?<!\0)\0+(?=[,;|"\t\r\n])')  # as exports of fixed width leave after a text
 _SIGNS = "°±µ²³·×Ωº–—‘’“”…€"
 
 Familiarity = Callable[[str], int]
@@ -65,6 +67,8 @@ def read_text(
     text = _decoded(data, encoding)
     if text is None and b"\0" not in data:
         raise InputError(f"is not text in {encoding}", "Save it as UTF-8 text.", file=path)
+    if text and "\0" in text and not _CONTROL.search(text[:_SAMPLE_BYTES]):
+        text = _PADDING.sub("", text)
     if text is None or "\0" in (text := text.rstrip("\0\x1a")):
         raise InputError("is a binary file, not text", remedy, file=path)
     return text.lstrip("\ufeff"), tuple(notes)

@@ -20,6 +20,9 @@ from forecast.strength.steel import grade_strengths_mpa
 Rows = list[list[str]]
 
 _SHOWN = 4
+# A title in one line, as in "North loop - MAOP 90 bar - inspected 3 Feb 2012".
+_LONGEST_TITLE, _CLAUSES = 300, re.compile(r"\s[-–—]\s|[;|]|,\s(?!\d{4})")
+_SAID = re.compile(r"([^\d:=]+?)[\s:=]+(\d.*)")
 _QUANTITIES = {
     "diameter": units.LENGTH,
     "wall": units.LENGTH,
@@ -31,11 +34,18 @@ _QUANTITIES = {
 def labelled_facts(rows: Rows, words: Vocabulary) -> dict[str, str]:
     """From `Label: value`, in one cell or two. Of several dates the earliest counts, which errs safely."""
     facts: dict[str, str] = {}
-    for label, value in _pairs(rows):
+    for label, value in _pairs(rows, words):
         key, text = _fact(words.label(label), value, split_header(label)[1], words)
         if text and (key not in facts or (key == "date" and text < facts[key])):
             facts[key] = text
     return facts
+
+
+def labelled_year(rows: Rows, words: Vocabulary) -> dict[str, str]:
+    """A date such as 03/02/2012 leaves the day in doubt, but not the year."""
+    dates = (value for label, value in _pairs(rows, words) if words.label(label) == "date")
+    years = [year for value in dates for year in re.findall(r"\b(?:19|20)\d\d\b", value)]
+    return {"year": min(years)} if years else {}
 
 
 def summary_date(rows: Rows, sheet: str, words: Vocabulary) -> dict[str, str]:
@@ -99,13 +109,16 @@ def tolerance_doubt(sources: Mapping[str, list[str]]) -> str:
     return f"The listing has no one tolerance: {'; '.join(said)}. Take it from the vendor's report."
 
 
-def _pairs(rows: Rows) -> Iterator[tuple[str, str]]:
+def _pairs(rows: Rows, words: Vocabulary) -> Iterator[tuple[str, str]]:
     for row in rows:
         cells = [cell for cell in row if cell]
         for cell, following in zip(cells, [*cells[1:], ""], strict=False):
             label, *value = re.split("[:：=]", cell, maxsplit=1)
             if value or len(cells) <= 2 or re.search(r"\d", following):
                 yield label.strip("# "), "".join(value).strip() or following
+            for clause in _CLAUSES.split(cell[:_LONGEST_TITLE]) if len(cells) <= 2 else ():
+                if (said := _SAID.fullmatch(clause.strip())) and words.label(said[1]) != "name":
+                    yield said[1], said[2]
 
 
 def _fact(key: str | None, value: str, unit: str | None, words: Vocabulary) -> tuple[str, str]:

@@ -5,7 +5,7 @@ import re
 from forecast.errors import InputError
 from forecast.units import DISTANCE, Unit
 
-STATION = r"(?i)\s*(?:sta\.?|km|kp|pk|k)?\s*(-?)(\d+)\s*\+\s*(\d{2,3})(?:[.,](\d*))?\s*"
+STATION = r"(?i)\s*(?:(?:sta\.?|km|kp|pk|k)\s*)?(-?)(\d{1,9})\s*\+\s*(\d{2,3})(?:[.,](\d*))?\s*"
 
 
 def station_m(written: str, unit: Unit | None = None) -> float:

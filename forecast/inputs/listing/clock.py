@@ -13,7 +13,7 @@ _TIME = re.compile(
     r"(?i)(?:\d{4}-\d\d-\d\d[T ])?'?(\d\d?)\s*[:h点时ч-]\s*([0-5]\d)(?::([0-5]\d)(?:\.\d+)?)?[\sa-z.'分]*"
 )
 _FOUR_DIGITS = re.compile(r"(0\d)([0-5]\d)()")
-_NUMBER = re.compile(r"(?i)(-?\d*[.,]?\d+)\s*(?:(°|º|deg)|(h|o.?clock|点))?")
+_NUMBER = re.compile(r"(?i)(-?(?:\d{0,9}[.,]\d+|\d{1,9}))\s*(?:(°|º|deg)|(h|o.?clock|点))?")
 
 
 def parse_clock(text: str) -> tuple[float, float]:

@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 
 from forecast.arrays import Bools, Floats
 from forecast.errors import InputError
-from forecast.inputs.listing.confirm import Sample
+from forecast.inputs.listing.confirm import Sample, contradicts
 from forecast.inputs.listing.model import RecognisedColumn
 from forecast.inputs.listing.words import Vocabulary
 from forecast.inputs.tables import Table, split_header
@@ -27,7 +27,7 @@ from forecast.units import DISTANCE, FRACTION, LENGTH, Unit
 _DEPTH_FIELDS = {"depth", "remaining_wall"}
 _ITS_HEADER = "its header"
 # Their values say enough to read them though a word of the header is unknown.
-_SELF_EVIDENT = {*_DEPTH_FIELDS, "distance", "length", "width", "wall", "clock", "surface", "type"}
+_SELF_EVIDENT = {*_DEPTH_FIELDS, "id", "distance", "length", "width", "wall", "clock", "surface", "type"}
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,11 @@ def candidates(
     unnamed = []
     for header in (header for header in table.headers if header not in taken):
         known = words.header(header)
-        if known is None or _is_better_by_parts(header, known[0], known[2], words):
+        if (
+            known is None
+            or _is_better_by_parts(header, known[0], known[2], words)
+            or contradicts(table, header, known[0], words)
+        ):
             unnamed.append(header)
         elif known[0] not in settled:
             field, specific, symbol = known

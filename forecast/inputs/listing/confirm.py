@@ -58,6 +58,10 @@ class Sample:
     def are_times(self) -> bool:
         return self.mostly(numbers.matches(self.cells, _TIME))
 
+    @property
+    def are_rising(self) -> bool:
+        return len(self) > 2 and self.mostly(np.diff(self.values) > 0)
+
     def are_surfaces(self, words: Vocabulary, shortest: int = 1) -> bool:
         return self.mostly([len(text) >= shortest and bool(words.surfaces.only(text)) for text in self.texts])
 
@@ -84,3 +88,10 @@ class Sample:
         if field in _TEXTS:
             return len(self) > 0
         return self.mostly(~np.isnan(self.values) | numbers.matches(self.cells, _STATION))
+
+
+def contradicts(table: Table, header: str, field: str, words: Vocabulary) -> bool:
+    """Vendors use "position", "location" and "orientation" both for the clock and for the surface."""
+    if field == "surface":
+        return Sample(table, header).are_times
+    return field in _CLOCKS and Sample(table, header).are_surfaces(words, shortest=2)

@@ -10,7 +10,7 @@ from forecast.inputs.listing.columns import Column, Columns
 from forecast.inputs.tables.numbers import contains, matches
 from forecast.notes import Effect
 
-_STATION = r"^(?i:sta\.?|km|kp|pk|k|пк)?\s*(?P<whole>-?\d+)\s*\+\s*(?P<rest>\d{2,3})(?P<part>[.,]\d+)?$"
+_STATION = r"^(?i:sta\.?|km|kp|pk|k|пк)?\s*(?P<whole>-?\d{1,9})\s*\+\s*(?P<rest>\d{2,3})(?P<part>[.,]\d+)?$"
 # How far along the defect each kind of distance lies. The deepest point is taken for the centre.
 _SHARE_OF_LENGTH = {"distance": 0.0, "centre_distance": 0.5, "end_distance": 1.0, "deepest_distance": 0.5}
 DISTANCE_FIELDS = tuple(_SHARE_OF_LENGTH)

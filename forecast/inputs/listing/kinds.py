@@ -15,7 +15,7 @@ _SHORT_WORD = re.compile(r"\b[A-Za-z]{1,2}\b")
 _SAMPLE_ROWS = 2000
 _SAMPLE_TYPES = 50
 _MOSTLY = 0.75
-_QUALIFYING = ("lengthwise", "wall", "change", "apart")
+_QUALIFYING = ("lengthwise", "wall", "change", "apart", "data", "lacking")
 _OTHER_SIDE = {"internal": "external", "external": "internal"}
 
 CORROSION = ("corrosion", "cluster")
@@ -53,6 +53,8 @@ def classify(text: str, types: Phrases) -> str:
     named = [kind for kind, _ in found if kind != "anomaly"]
     if not named and {"wall", "change"} <= set(said):
         return "component"
+    if not named and "data" in said and {"lacking", "apart"} & set(said):
+        return "gap"
     if named[:1] == ["weld"] and "lengthwise" in said:
         named[0] = "component"
     if not named:
@@ -133,6 +135,15 @@ def read_kinds(types: pd.Series, columns: Columns) -> pd.Series:
     codes, distinct = pd.factorize(types)
     kinds = [KINDS.categories.get_loc(classify(text, columns.words.types)) for text in distinct.tolist()]
     return pd.Series(pd.Categorical.from_codes(np.array(kinds, dtype=np.int8)[codes], dtype=KINDS))
+
+
+def remarked_gaps(columns: Columns, among: Bools) -> Bools:
+    """Which of these rows say only in their comment that data are missing."""
+    gaps = np.zeros(len(among), dtype=bool)
+    if "comment" in columns and among.any():
+        codes, wordings = distinct_wordings(columns.text("comment")[among])
+        gaps[among] = np.array([classify(text, columns.words.types) == "gap" for text in wordings])[codes]
+    return gaps
 
 
 def named_places(text: str, places: Phrases) -> set[str]:

@@ -91,6 +91,7 @@ class Listing:
     uninspected: pd.DataFrame = field(default_factory=lambda: empty_table(("start_m", "end_m")))
     title_rows: list[list[str]] = field(default_factory=list)  # the cells above the header
     cover_pages: tuple[list[list[str]], ...] = ()  # the cells of the workbook's short sheets
+    year: int | None = None  # of the inspection, where a column gives it
 
     def __post_init__(self) -> None:
         """A listing that is built by hand may leave out the optional columns."""

@@ -28,7 +28,7 @@ _RULES = (
     ("seam_distance", "seam distance | seam offset", "around"),
     ("pipe_type", "seam type | joint type", "joint"),
     ("weld_offset", "weld distance | relative distance | relative position | upstream distance | offset"
-     " | joint distance", "weld upstream relative start axial joint distance position"),
+     " | joint distance | weld", "weld upstream relative start axial joint distance position"),
     ("centre_distance", "centre distance | centre position", "start axial"),
     ("deepest_distance", "greatest distance | greatest position", "start axial depth"),
     ("end_distance", "end distance | end position", "start axial"),
@@ -135,7 +135,10 @@ class Lexicon:
         if len(longer := {meaning for one, meaning in whole.items() if one.startswith(word)}) == 1:
             return [(word, longer.pop())]
         alike = [one for one in whole if abs(len(one) - len(word)) <= 1 and len(word) > _SHORTEST_GUESS]
+        # Taking a word for another quantity silences its column, so that needs a closer likeness.
         close = difflib.get_close_matches(word, alike, n=1, cutoff=0.8)
+        if close and whole[close[0]] == OTHER:
+            close = difflib.get_close_matches(word, close, cutoff=0.85)
         return [(word, whole[close[0]] if close else None)]
 
     def _pieces(self, word: str) -> list[str]:

@@ -18,7 +18,7 @@ from forecast.inputs.listing.landmarks import feature_table, reference_table
 from forecast.inputs.listing.model import OPTIONAL_COLUMNS, Listing
 from forecast.inputs.listing.repairs import find_repaired, repair_table, under_repairs
 from forecast.inputs.listing.rows import read_rows
-from forecast.inputs.listing.stacked import refuse_stacked, select_rows
+from forecast.inputs.listing.stacked import listed_year, refuse_stacked, select_rows
 from forecast.inputs.listing.unread import note_unread
 from forecast.inputs.listing.words import Vocabulary, load_vocabulary
 from forecast.inputs.tables import Table, read_table, split_header
@@ -122,6 +122,7 @@ def interpret(
         uninspected=gap_table(rows, words),
         title_rows=table.title_rows,
         cover_pages=table.cover_pages,
+        year=listed_year(columns),
     )
 
 

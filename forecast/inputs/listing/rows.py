@@ -23,6 +23,7 @@ from forecast.inputs.listing.kinds import (
     read_kinds,
     read_places,
     read_surfaces,
+    remarked_gaps,
     type_texts,
 )
 from forecast.notes import Effect
@@ -98,6 +99,7 @@ def _settle_kinds(kind: pd.Series, columns: Columns) -> tuple[pd.Series, Bools]:
         ((deep | sized) & (kind == "corroded weld")) | (deep & (kind == "corroded component")), "corrosion"
     )
     kind = kind.mask(kind == "corroded weld", "weld")
+    kind = kind.mask(remarked_gaps(columns, kind.isin(["unknown", "anomaly"]).to_numpy() & ~deep), "gap")
     # A weld's remaining wall is just its wall, so there only a length makes a row suspect.
     suspect = deep & (sized | ("depth" in columns))
     doubtful = suspect & kind.isin(["weld", "component", *REPAIRS]).to_numpy()

@@ -40,7 +40,19 @@ def refuse_stacked(columns: Columns, rows: pd.DataFrame) -> None:
     for header in columns.unused():
         if header not in columns.explained and (what := _what_it_parts(header, columns)):
             _judge(columns.table, header, what, rows["distance_m"].to_numpy())
+    if not any(note.name == "stacked_rows" for note in columns.table.notes):
+        _warn_of_unnamed_groups(columns, rows)
     _warn_of_repeated_welds(columns.table, rows)
+
+
+def listed_year(columns: Columns) -> int | None:
+    """Where a column gives the inspection's date or year in every row."""
+    for header in columns.unused():
+        parts, unit = columns.words.parts(header)  # a last word "year" passes for a unit
+        if not parts.unknown and parts.meanings | ({"date"} if unit else set()) == {"run", "date"}:
+            years = set(map(_year, Sample(columns.table, header).texts)) - {0}
+            return min(years, default=None)
+    return None
 
 
 def _what_it_parts(header: str, columns: Columns) -> str | None:
@@ -64,10 +76,7 @@ def _judge(table: Table, header: str, what: str, distance_m: Floats) -> None:
     named = np.array(list(map(bool, names)))[codes]
     codes, overlap = codes[named], _overlap(distance_m[named], codes[named])
     found = f"the rows are of several {what}: {_listed(texts)}"
-    column, last = (json.dumps(text, ensure_ascii=False) for text in (header, max(texts)))
-    remedy = (
-        f"Pick one under [[run]], like where = {{ {column} = {last} }}, or list those that belong together."
-    )
+    remedy = _remedy(header, texts)
     in_blocks = np.count_nonzero(np.diff(codes)) < count
     if overlap and (in_blocks or what in ("runs", "lines")):
         raise table.error(None, header, found, remedy)
@@ -76,6 +85,39 @@ def _judge(table: Table, header: str, what: str, distance_m: Floats) -> None:
     if what == "lines" or (what == "runs" and years_apart) or (overlap and alternate):
         text = f'By "{header}", {found}. They are assessed as one.'
         table.warn("stacked_rows", text, remedy, Effect.WHOLE_PLAN)
+
+
+def _remedy(header: str, texts: list[str]) -> str:
+    column, last = (json.dumps(text, ensure_ascii=False) for text in (header, max(texts)))
+    return (
+        f"Pick one under [[run]], like where = {{ {column} = {last} }}, or list those that belong together."
+    )
+
+
+def _warn_of_unnamed_groups(columns: Columns, rows: pd.DataFrame) -> None:
+    """Whatever its header, a column parts runs or lines if the distance starts again wherever it changes."""
+    sized = np.flatnonzero(rows["assessed"] & rows["distance_m"].notna())
+    distance_m = rows["distance_m"].to_numpy()[sized]
+    again = np.diff(distance_m, prepend=-np.inf) < -0.2 * (np.ptp(distance_m) if len(sized) else 0)
+    if not 1 <= again.sum() <= min(_SHOWN, len(sized) / 3):
+        return
+    block = again.cumsum()
+
+    def parts_them(values: np.ndarray) -> bool:
+        return bool(((values[1:] != values[:-1]) == again[1:]).all())
+
+    # A listing may be sorted by kind or by severity first.
+    if any(parts_them(rows[name].to_numpy()[sized]) for name in ("type", "surface")) or not _overlap(
+        rows["depth_frac"].to_numpy()[sized], block
+    ):
+        return
+    for header in columns.unused():
+        codes, texts = columns.table.distinct(header)
+        if header not in columns.explained and parts_them(codes[sized]):
+            text = f'The distances start again where "{header}" changes: {_listed(texts)}.'
+            text += " Several runs or lines may be assessed as one."
+            columns.table.warn("stacked_rows", text, _remedy(header, texts), Effect.WHOLE_PLAN)
+            return
 
 
 def _year(text: str) -> int:

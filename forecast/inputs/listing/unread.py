@@ -35,8 +35,9 @@ _ANOTHER_THING = {
     "internal",
 }
 _USUAL_WALLS_MM = (3, 45)
+_USUAL_WIDTHS_MM = (5, 500)
 _MOST_WALLS = 12
-_DEEPER_BY = 0.1
+_DEEPER_BY, _MOSTLY_DEEPER_BY = 0.1, 0.015
 _SHOWN = 60
 
 
@@ -75,6 +76,11 @@ def _likely_part(header: str, sample: Sample, columns: Columns, wall_mm: float |
         suggested = ["clock"]
     elif not parts.meanings - {"nominal", "joint"} and _are_walls(sample, unit, wall_mm):
         suggested = ["wall"]
+    elif not suggested and (length := LENGTH.find(unit or "")):
+        if length.scale > 100:
+            suggested = ["distance"] * sample.are_rising
+        else:
+            suggested = ["width"] * (not parts.meanings and sample.within(*_USUAL_WIDTHS_MM, length.scale))
     lacking = [part for part in suggested if not any(map(columns.settles, _MATTERS[part][1]))]
     return next((part for part in lacking if not unit or FIELDS[_MATTERS[part][0]].takes(unit)), None)
 
@@ -105,4 +111,5 @@ def _deeper_count(header: str, columns: Columns, rows: pd.DataFrame) -> int:
         return 0
     values = columns.table.numbers(header, np.zeros(len(rows), dtype=bool))
     depth_frac = values * share.scale if share else values * length.scale / rows["wall_mm"]  # type: ignore[union-attr]
-    return int((rows["assessed"] & (depth_frac > rows["depth_frac"] + _DEEPER_BY) & (depth_frac <= 1)).sum())
+    excess = (depth_frac - rows["depth_frac"])[rows["assessed"] & (depth_frac <= 1)]
+    return int((excess > (_MOSTLY_DEEPER_BY if excess.median() > _MOSTLY_DEEPER_BY else _DEEPER_BY)).sum())

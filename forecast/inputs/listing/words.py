@@ -2,8 +2,9 @@
 
 import re
 import tomllib
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from functools import cache, cached_property, lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,11 +18,13 @@ from forecast.project.typed_toml import parse_toml
 Words = Mapping[str, Mapping[str, list[str]]]
 
 FORMAT_VERSION = 1
-_LONGEST_HEADER = 80
+_LONGEST_HEADER, _LONGEST_TEXT = 80, 1000
 _BY_FIELD = ("headers", "general_headers", "loose_headers", "qualifiers")
 _SHIPPED = Path(__file__).with_name("vocabulary")
 _CHINESE = re.compile("[\u3400-\u9fff]")
+_INITIAL = re.compile(r"(?<![a-zа-я])\w|[\u3400-\u9fff]")  # where a phrase may begin
 _HUMP = re.compile("(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")  # as in PeakDepth and MLDepth
+_PERCENT = re.compile(r"(?i)(?:%|(?:pct?|perc|per ?cent(?:age)?)(?![a-z]))(.*)")  # and of what
 _GLUED_UNIT = re.compile(r"(\w{3,}?)(mm|cm|km|ft|in|pct|percent|deg|psi|mpa|m)")
 
 
@@ -35,23 +38,23 @@ class Phrases:
     """Finds known phrases in a text, the longest first."""
 
     def __init__(self, meanings: Mapping[str, str]) -> None:
-        phrases = sorted(meanings, key=lambda phrase: (bool(_CHINESE.search(phrase)), -len(phrase)))
-        self._meanings = [meanings[phrase] for phrase in phrases]
-        self._phrases = phrases
+        self._by_initial: dict[str, list[tuple[str, str]]] = defaultdict(list)
+        for phrase in sorted(meanings, key=lambda phrase: -len(phrase)):
+            self._by_initial[plain_words(phrase)[:1]].append((phrase, meanings[phrase]))
+        self._pattern = cache(self._compile)
 
-    @cached_property
-    def _pattern(self) -> re.Pattern[str]:
-        groups = [_group(phrase) for phrase in self._phrases if not _CHINESE.search(phrase)]
-        spaced = "|".join(groups) or "(?!)"
-        unspaced = "".join(f"|{_group(phrase)}" for phrase in self._phrases if _CHINESE.search(phrase))
-        return re.compile(rf"(?<![a-zа-я])(?:{spaced})(?![a-zа-я]){unspaced}")
+    def _compile(self, initial: str) -> re.Pattern[str]:
+        """One pattern for all the phrases would be twenty times as slow."""
+        return re.compile("|".join(_group(phrase) for phrase, _ in self._by_initial[initial]))
 
     def find(self, text: str) -> list[tuple[str, bool]]:
         """Each meaning in order, and whether its phrase directly follows the one before."""
-        words, found, end = plain_words(_HUMP.sub(" ", text)), [], 0
-        for match in self._pattern.finditer(words):
-            found.append((self._meanings[(match.lastindex or 1) - 1], not words[end : match.start()].strip()))
-            end = match.end()
+        words, found, end = plain_words(_HUMP.sub(" ", text[:_LONGEST_TEXT])), [], 0
+        for start in (initial.start() for initial in _INITIAL.finditer(words)):
+            phrases = self._by_initial.get(words[start]) if start >= end else None
+            if phrases and (match := self._pattern(words[start]).match(words, start)):
+                found.append((phrases[(match.lastindex or 1) - 1][1], not words[end:start].strip()))
+                end = match.end()
         return found
 
     def only(self, text: str) -> str:
@@ -62,7 +65,7 @@ class Phrases:
 
 def _group(phrase: str) -> str:
     words = r"\w* ".join(plain_words(part).replace(" ", " ?") for part in phrase.split("*")).strip()
-    return f"({words})"
+    return f"({words})" + "(?![a-zа-я])" * (not _CHINESE.search(phrase))
 
 
 class Vocabulary:
@@ -160,11 +163,20 @@ class Vocabulary:
 
     def unit(self, written: str) -> str:
         bare = written.strip().removeprefix("±").removeprefix("+/-").strip()
+        if (share := _PERCENT.fullmatch(bare)) and len(bare) <= _LONGEST_HEADER:
+            of = self._lexicon.parts(plain_words(share[1].replace(".", "")).split())
+            if not of.unknown and of.meanings <= {"wall", "nominal", "joint", "loss"}:
+                return "%"
         return self._units.get(_unit_key(bare), bare)
 
     def label(self, text: str) -> str | None:
         """What a label in a title block announces: a date, a name, or one of the fields."""
-        return self._labels.get(squash(text)) or (self.header(text) or (None,))[0]
+        if known := self._labels.get(squash(text)) or (self.header(text) or (None,))[0]:
+            return known
+        parts = self.parts(text)[0]
+        if parts.unknown or parts.meanings == {"line", "pressure"}:  # that of the day, and no limit
+            return None
+        return "date" if parts.meanings - {"start"} == {"run", "date"} else next(parts.fields(), None)
 
 
 @lru_cache(maxsize=256)

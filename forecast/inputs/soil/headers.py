@@ -33,6 +33,7 @@ class Match:
         return split_header(self.header)[0] in _VAGUE and "_" not in self.header
 
 
+_LONGEST_HEADER = 150
 _VAGUE = ("depth", "class", "time", "humidity", "length")
 _PIT_SIZE = Dimension("a pit's size", "3 mm", units.LENGTH.units)
 _RESISTANCE = Dimension(
@@ -118,6 +119,8 @@ def match_header(header: str, spellings: Mapping[str, Spelling]) -> tuple[str, M
     >>> name, match.unit.symbol
     ('resistivity_ohm_m', 'ohm·cm')
     """
+    if len(header) > _LONGEST_HEADER:
+        return None
     electrode, bare = split_electrode(header)
     # Only a pipe's potential is converted from another electrode.
     fields = ("potential_v", "on_potential_v", *["redox_mv"] * (electrode == COPPER_SULFATE))

@@ -11,6 +11,7 @@ _MONTHS = (
     "jul июл", "aug ago авг", "sep set сен", "oct out окт", "nov ноя", "dec dic dez дек",
 )  # fmt: skip
 _MONTH_OF = {name: number for number, names in enumerate(_MONTHS, 1) for name in names.split()}
+_LONGEST = 100
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
 ORDERS = ("day first", "month first")
 
@@ -21,7 +22,7 @@ def date_readings(text: str) -> dict[str, dt.date]:
     >>> date_readings("23/02/2022")
     {'day first': datetime.date(2022, 2, 23)}
     """
-    text = re.sub(r"(?i)[T\s]\d{1,2}:\d\d.*", "", text.strip())
+    text = re.sub(r"(?i)[T\s]\d{1,2}:\d\d.*", "", text.strip()[:_LONGEST])
     if re.fullmatch(r"[1-6]\d{4}(\.\d+)?", text):
         return dict.fromkeys(ORDERS, _EXCEL_EPOCH + dt.timedelta(days=int(float(text))))
     numbers = re.findall(r"\d+", re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text))

@@ -39,6 +39,8 @@ def read_delimited(path: Path, recognise: Callable[[str], bool], encoding: str |
         if lines > limits.ROWS + HEAD_ROWS:  # a title and the header do not count
             limits.refuse_past(limits.ROWS, lines, "rows", path)
     text = usual_spelling(text)
+    if text.startswith("```"):  # copied with its code fence
+        text = re.sub(r"(?m)^```\w*", "", text)
     start = text[: 2**20]
     if declared := re.match(r'(?i)"?sep=([\t;|, ])"?(?=[\r\n])', start):
         text, start, separator = text[declared.end() :], start[declared.end() :], declared[1]

@@ -46,6 +46,9 @@ def plain_numbers(cells: pa.Array) -> Floats | None:
 def tidy(cells: pa.Array) -> pa.Array:
     """Without a text-marking apostrophe, and without spaces or apostrophes between thousands."""
     cells = pc.replace_substring_regex(pc.utf8_normalize(cells, "NFKC"), r"^'?[−–]\s*", "-")
+    cells = pc.replace_substring_regex(
+        cells, r"^(?:\(([\d.,]+)\)|([\d.,]+)[-−])$", r"-\1\2"
+    )  # as in accounts
     cells = pc.replace_substring_regex(cells, r"""^(?:'|="(.*)"$)""", r"\1")
     return pc.replace_substring_regex(cells, r"[ '’](\d{3})\b", r"\1")
 
