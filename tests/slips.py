@@ -12,8 +12,10 @@ import numpy as np
 import pandas as pd
 import tomlkit
 
-import forecast
+from forecast.analysis.evidence import gather_evidence
+from forecast.assessment.acceptance import check_acceptance
 from forecast.errors import InputError
+from forecast.project.file import load_project
 
 NEIGHBOURS = (
     ("mm", "cm", "m", "in", "mil", "ft"),
@@ -37,7 +39,7 @@ CAUSES = {
     "length": {"short_lengths", "long_lengths", "length_between_runs"},
     "width": {"narrow_widths", "wide_widths", "length_between_runs"},
 }
-_PIPES = {
+PIPES = {
     "metric": {"diameter": "508 mm", "wall": "7.9 mm", "grade": "X60", "pressure": "7 MPa"},
     "us": {"diameter": "24 in", "wall": "0.344 in", "grade": "X65", "pressure": "1025 psi"},
     "bar": {"diameter": "323.9 mm", "wall": "6.4 mm", "grade": "X52", "pressure": "70 bar"},
@@ -49,11 +51,16 @@ class Draft:
     project: dict
     listings: dict[str, pd.DataFrame]
 
-    def run(self, folder: Path):
+    def run(self, folder: Path) -> tuple[float, set[str]]:
+        """The year of the first crossing, and the names of the warnings."""
         for name, rows in self.listings.items():
             rows.to_csv(folder / name, index=False)
         (folder / "project.toml").write_text(tomlkit.dumps(self.project), encoding="utf-8")
-        return forecast.run(folder)
+        evidence = gather_evidence(load_project(folder))
+        acceptance = check_acceptance(evidence.project, evidence.defects, evidence.fit.growth)
+        years = np.fmin.reduce(acceptance.years_to_limit, initial=evidence.project.assessment.horizon_yr)
+        names = {note.name for note in evidence.notes if note.warning}
+        return evidence.latest.date.toordinal() / 365.25 + years, names
 
 
 @dataclass(frozen=True)
@@ -62,6 +69,10 @@ class Outcome:
     refused: bool
     later_years: float
     warned: bool  # by its cause
+
+    @property
+    def is_later(self) -> bool:
+        return self.later_years > 1
 
 
 def good_project(seed: int, pipe: str, runs: int) -> Draft:
@@ -72,14 +83,15 @@ def good_project(seed: int, pipe: str, runs: int) -> Draft:
     depth, growth = 10 + random.gamma(2, 3, 40), random.gamma(4, 1.2, 40)
     length_mm, width_mm = random.lognormal(3.7, 0.5, 40), random.lognormal(3.5, 0.4, 40)
     far, small, metres, mm = ("ft", "in", 0.3048, 25.4) if us else ("m", "mm", 1, 1)
-    wall, listings, entries = float(_PIPES[pipe]["wall"].split()[0]), {}, []
+    wall, listings, entries = float(PIPES[pipe]["wall"].split()[0]), {}, []
     year = int(random.integers(2012, 2025))
     for back in reversed(range(runs)):
         read = (depth + growth * (1 - back) + random.normal(0, 2, 40)).round()
         defects = pd.DataFrame({
             "Type": "metal loss", f"Distance [{far}]": place_m / metres, "Depth [%]": read,
             f"Length [{small}]": length_mm * random.lognormal(0, 0.1, 40) / mm,
-            f"Width [{small}]": width_mm * random.lognormal(0, 0.1, 40) / mm, "Clock": [f"{one}:00" for one in clock],
+            f"Width [{small}]": width_mm * random.lognormal(0, 0.1, 40) / mm,
+            "Clock": [f"{one}:00" for one in clock],
         })[read >= 10]  # fmt: skip
         welds = pd.DataFrame({"Type": "girth weld", f"Distance [{far}]": welds_m / metres})
         rows = pd.concat([defects, welds]).sort_values(f"Distance [{far}]").round(2)
@@ -89,7 +101,7 @@ def good_project(seed: int, pipe: str, runs: int) -> Draft:
         entries.append({"file": name, "date": str(date), "tolerance": "10 %", "confidence": 0.8})
     rates = {"rate": "8 mpy", "rate_std": "3 mpy"} if us else {"rate": "0.2 mm/yr", "rate_std": "0.08 mm/yr"}
     stated = {"model": "pit-to-pit"} if runs > 1 else {"model": "fixed", **rates}
-    return Draft({"line": dict(_PIPES[pipe]), "run": entries, "growth": stated}, listings)
+    return Draft({"line": dict(PIPES[pipe]), "run": entries, "growth": stated}, listings)
 
 
 Slip = tuple[str, set[str], Draft]
@@ -155,23 +167,13 @@ def _in_a_listing(good: Draft, name: str) -> Iterator[Slip]:
         yield slip(f"{one} and {other} swapped", (one, other), rows.rename(columns={one: other, other: one}))
 
 
-def first_crossing_year(result) -> float:
-    """Of any defect, whether or not it is due for repair today."""
-    date = result.evidence.latest.date
-    years = result.defects["years_to_limit"].astype(float).fillna(np.inf).min()
-    return date.toordinal() / 365.25 + years
-
-
 def outcomes(good: Draft, folder: Path, every: int = 1) -> list[Outcome]:
-    right, found = good.run(folder), []
-    usual = {note.name for note in right.evidence.notes if note.warning}
+    (right_year, usual), found = good.run(folder), []
     for text, causes, draft in list(slips(good))[::every]:
         try:
-            result = draft.run(folder)
+            year, raised = draft.run(folder)
         except InputError:
             found.append(Outcome(text, True, np.nan, False))
-            continue
-        raised = {note.name for note in result.evidence.notes if note.warning} - usual
-        later_years = first_crossing_year(result) - first_crossing_year(right)
-        found.append(Outcome(text, False, later_years, bool(raised & causes)))
+        else:
+            found.append(Outcome(text, False, year - right_year, bool((raised - usual) & causes)))
     return found
