@@ -3,7 +3,7 @@
 import hashlib
 import io
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -12,10 +12,11 @@ import matplotlib as mpl
 from reportlab.pdfbase import pdfmetrics, ttfonts
 
 REGULAR, BOLD = "DejaVuSans", "DejaVuSans-Bold"
-SHAPED = "FiraGO"  # Devanagari and Thai, whose letters move and join
+Shape = tuple[tuple[tuple[int, int, int], ...], int]  # each glyph with its offsets, and the whole width
 
-_REGULAR_WEIGHT = {"wght": 400}
-_EAST_ASIAN = ("NotoSansSC*.ttf", "NotoSansKR*.ttf", "NotoSansTC*.ttf", "NotoSansJP*.ttf")
+_REGULAR_WEIGHT, _EM = 400, 1000
+_PACKS = [("cjk", region) for region in ("SC", "KR", "TC", "JP")]
+_PACKS += [(pack, "") for pack in ("south_asia", "sea", "africa")]
 
 
 @cache
@@ -27,91 +28,101 @@ def register_fonts() -> None:
 
 
 @cache
-def source_of(letter: str, usual: str) -> str | Path | None:
-    """The registered font that has the letter, or else the file that does."""
+def source_of(letter: str, usual: str) -> Any:
+    """The name of a registered font that has the letter, or else a HarfBuzz font that does, or None."""
     register_fonts()
     for name in (usual, REGULAR):
         if ord(letter) in pdfmetrics.getFont(name).face.charToGlyph:
             return name
-    if ord(letter) in _shaped_font().face.charToGlyph:
-        return SHAPED
-    return next((path for path in _font_files() if ord(letter) in _letters_of(path)), None)
+    return next((font for font in _other_fonts() if font.get_nominal_glyph(ord(letter))), None)
 
 
-@cache
-def _shaped_font() -> ttfonts.TTFont:
-    import pymupdf_fonts
-
-    font = ttfonts.TTFont(SHAPED, io.BytesIO(pymupdf_fonts.myfont("figo")))
-    pdfmetrics.registerFont(font)
-    return font
-
-
-def _font_files() -> Iterator[Path]:
+def _other_fonts() -> Iterator[Any]:
     """Those installed with the program come first, then the machine's own."""
-    package = find_spec("justmytype_intl_cjk")
-    for folder in (package and package.submodule_search_locations) or ():
-        for pattern in _EAST_ASIAN:
-            yield from Path(folder).rglob(pattern)
+    yield _opened(None)
+    for pack, pattern in _PACKS:
+        package = find_spec(f"justmytype_intl_{pack}")
+        for folder in (package and package.submodule_search_locations) or ():
+            yield from map(_opened, sorted(Path(folder).rglob(f"NotoSans{pattern}*.ttf")))
     from matplotlib.font_manager import fontManager
 
     upright = (one for one in fontManager.ttflist if one.style == "normal" and "Last" not in one.name)
-    yield from sorted({Path(one.fname) for one in upright if one.weight == _REGULAR_WEIGHT["wght"]})
-
-
-def _open(path: Path) -> Any:
-    from fontTools.ttLib import TTFont
-
-    return TTFont(io.BytesIO(path.read_bytes()), fontNumber=0, lazy=True)
+    paths = sorted({Path(one.fname) for one in upright if one.weight == _REGULAR_WEIGHT})
+    yield from (font for font in map(_opened, paths) if {"glyf", "CFF "} & set(font.face.table_tags))
 
 
 @cache
-def _letters_of(path: Path) -> dict[int, str]:
-    from fontTools.ttLib import TTLibError
+def _opened(path: Path | None) -> Any:
+    """Without a path it is FiraGO, for Devanagari and Thai."""
+    import pymupdf_fonts
+    import uharfbuzz as hb
 
-    try:
-        font = _open(path)
-        return (font.getBestCmap() or {}) if {"glyf", "CFF "} & set(font.keys()) else {}
-    except (OSError, TTLibError, KeyError):
-        return {}
+    if path is None:
+        blob = hb.Blob(pymupdf_fonts.myfont("figo"))
+    else:
+        blob = hb.Blob.from_file_path(str(path)) if path.is_file() else hb.Blob(b"")
+    font = hb.Font(hb.Face(blob))
+    font.scale = _EM, _EM
+    font.set_variations({"wght": _REGULAR_WEIGHT})
+    return font
+
+
+@lru_cache(4096)
+def shaped(font: Any, text: str) -> tuple[tuple[str, str], ...]:
+    """The text in pieces, each with a small registered font in which its letters are joined and placed.
+
+    ReportLab can neither embed a variable font nor shape a word that takes letters from several fonts.
+    """
+    pieces, start = [], 0
+    shapes: dict[str, Shape] = {}
+    for place, (letter, shape) in enumerate(zip(text, _shapes(font, text), strict=True)):
+        if shapes.setdefault(letter, shape) != shape:
+            pieces.append((_excerpt(font, tuple(sorted(shapes.items()))), text[start:place]))
+            start, shapes = place, {letter: shape}
+    return (*pieces, (_excerpt(font, tuple(sorted(shapes.items()))), text[start:]))
+
+
+def _shapes(font: Any, text: str) -> list[Shape]:
+    """The first letter of a syllable draws all of it, and the others take no room."""
+    import uharfbuzz as hb
+
+    buffer = hb.Buffer()
+    buffer.add_codepoints(list(map(ord, text)))
+    buffer.guess_segment_properties()
+    buffer.direction = "ltr"  # the text is in the order of drawing already
+    hb.shape(font, buffer)
+    shapes: list[Shape] = [((), 0)] * len(text)
+    for glyph, at in zip(buffer.glyph_infos, buffer.glyph_positions, strict=True):
+        glyphs, width = shapes[glyph.cluster]
+        placed = glyph.codepoint, width + at.x_offset, at.y_offset
+        shapes[glyph.cluster] = (*glyphs, placed), width + at.x_advance
+    return shapes
 
 
 @cache
-def _outlines(path: Path) -> tuple[Any, int]:
-    font = _open(path)
-    return font.getGlyphSet(location=_REGULAR_WEIGHT if "fvar" in font else None), font["head"].unitsPerEm
-
-
-@cache
-def excerpt(path: Path, letters: frozenset[str]) -> str:
-    """Registers a small font of these letters. ReportLab cannot embed variable or PostScript fonts whole."""
+def _excerpt(font: Any, shapes: tuple[tuple[str, Shape], ...]) -> str:
     from fontTools.fontBuilder import FontBuilder
     from fontTools.pens.cu2quPen import Cu2QuPen
-    from fontTools.pens.recordingPen import DecomposingRecordingPen
+    from fontTools.pens.transformPen import TransformPen
     from fontTools.pens.ttGlyphPen import TTGlyphPen
 
-    name = "Excerpt" + hashlib.sha256("".join([path.name, *sorted(letters)]).encode()).hexdigest()[:12]
-    (outlines, em), codes = _outlines(path), {ord(letter): f"u{ord(letter):X}" for letter in sorted(letters)}
-    glyphs, widths = {".notdef": TTGlyphPen(None).glyph()}, {".notdef": em}
-    for code, glyph in codes.items():
-        outline, drawn, pen = (
-            outlines[_letters_of(path)[code]],
-            DecomposingRecordingPen(outlines),
-            TTGlyphPen(None),
-        )
-        outline.draw(drawn)
-        drawn.replay(Cu2QuPen(pen, max_err=1))
-        glyphs[glyph], widths[glyph] = pen.glyph(), round(outline.width)
-    builder = FontBuilder(em, isTTF=True)
+    name = "Excerpt" + hashlib.sha256(repr(shapes).encode()).hexdigest()[:12]
+    glyphs, widths, codes = {".notdef": TTGlyphPen(None).glyph()}, {".notdef": _EM}, {}
+    for letter, (placed, width) in shapes:
+        glyph, pen = f"u{ord(letter):X}", TTGlyphPen(None)
+        for number, x, y in placed:
+            font.draw_glyph_with_pen(number, TransformPen(Cu2QuPen(pen, max_err=1), (1, 0, 0, 1, x, y)))
+        glyphs[glyph], widths[glyph], codes[ord(letter)] = pen.glyph(), max(width, 0), glyph
+    builder = FontBuilder(_EM, isTTF=True)
     builder.setupGlyphOrder(list(glyphs))
     builder.setupCharacterMap(codes)
     builder.setupGlyf(glyphs)
     builder.setupHorizontalMetrics({one: (widths[one], getattr(glyphs[one], "xMin", 0)) for one in glyphs})
-    builder.setupHorizontalHeader(ascent=em * 4 // 5, descent=-em // 5)
+    builder.setupHorizontalHeader(ascent=_EM * 4 // 5, descent=-_EM // 5)
     builder.setupNameTable({"familyName": name, "styleName": "Regular", "psName": name})
     builder.setupPost()
     builder.font.recalcTimestamp = False
     builder.updateHead(created=0, modified=0)
     builder.save(file := io.BytesIO())
-    pdfmetrics.registerFont(ttfonts.TTFont(name, io.BytesIO(file.getvalue()), shapable=False))
+    pdfmetrics.registerFont(ttfonts.TTFont(name, io.BytesIO(file.getvalue())))
     return name

@@ -136,6 +136,12 @@ def test_a_defect_in_uninspected_pipe_is_carried_forward():
     assert "D2" in warnings(result.evidence.notes)
 
 
+def test_a_profiles_other_numbers_are_warned_of(tmp_path):
+    folder = shutil.copytree(CASES / "profile-extra-columns", tmp_path / "line")
+    (folder / "grid.csv").write_text((folder / "grid.csv").read_text().replace("Depth row 2", "B"))
+    assert '"B (mm)" is not read' in warnings(forecast.run(folder).notes)
+
+
 def test_a_profile_with_several_rows_of_readings_takes_the_deepest():
     result = forecast.run(CASES / "profile-extra-columns")
     np.testing.assert_allclose(result.evidence.defects.profiles[0].depth_mm, [0, 4, 4.9, 5.2, 4.7, 3.6, 0])

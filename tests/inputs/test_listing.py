@@ -100,6 +100,14 @@ def test_title_two_header_rows_units_column_numbers_and_totals(read):
         ("Concrete sleeve start", "component"),
         ("MillAnomaly", "mill"),
         ("Hospital road", "unknown"),
+        ("Dented corrosion", "corroded dent"),
+        ("Вмятина с потерей металла", "corroded dent"),
+        ("ML w/o dent", "corrosion"),
+        ("Puddle weld", "component"),
+        ("Wall thickness increase", "component"),
+        ("Incomplete coverage", "gap"),
+        ("No inspection data", "gap"),
+        ("Потеря сигнала", "gap"),
     ],
 )
 def test_types(text, kind):
@@ -117,6 +125,8 @@ def test_types(text, kind):
         ("depth_frac", "0.254"),
         ("d/t", "0.254"),
         ("Depth (% wall thickness)", "25.4"),
+        ("Depth [% of nominal w.t.]", "25.4"),
+        ("depth_perc", "25.4"),
         ("Depth (%),Depth (mm)", "0.254,2.54"),
         ("Depth (%),Depth (mm)", ",2.54"),
         ("Depth (%),Depth (mm)", "10,2.54"),
@@ -307,6 +317,16 @@ def test_cluster_members(read):
 def test_odd_words_do_not_hide_rows(read):
     listing = read(f"comment,{PLAIN}", "Maximum,1,70,30", *["a;b;c,2,20,30"] * 9)
     assert len(listing.defects) == 10
+
+
+def test_an_id_and_an_offset_are_known_by_their_parts_and_values(read):
+    defects = read(f"Record No,To U/S GW (m),{PLAIN}", "17,1.5,10,20,30", "19,2.5,50,20,30").defects
+    assert defects[["id", "weld_offset_m"]].to_numpy().tolist() == [["17", 1.5], ["19", 2.5]]
+
+
+def test_a_gap_may_be_named_in_the_comment_alone(read):
+    listing = read(f"{TYPED},comment", "ML,10,20,30,", "Area,40,,8000,sensor failure")
+    assert listing.uninspected.to_numpy().tolist() == [[40, 48]]
 
 
 def test_ids_are_unique_text(read):
