@@ -1,6 +1,7 @@
 """What digs found and did: any table of such records, or the workbook's own sheet, as one table."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -80,7 +81,7 @@ def read_field_records(project: Project) -> tuple[pd.DataFrame, tuple[Note, ...]
     for path, sheet, must_match in sources:
         table = _table(path, sheet)
         frames.append(_records(table, project).assign(must_match=must_match))
-        notes += [Note(f"{path.name}: {note.text}", note.warning, note.remedy) for note in table.notes]
+        notes += [replace(note, text=f"{path.name}: {note.text}") for note in table.notes]
         notes += _unused_columns(table)
     records = pd.concat(frames, ignore_index=True)
     return records.drop_duplicates(list(COLUMNS)[3:], ignore_index=True), tuple(notes)

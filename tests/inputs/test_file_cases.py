@@ -12,6 +12,7 @@ import forecast
 from forecast.errors import InputError
 from forecast.files.text import read_text
 from forecast.inputs.inspection import read_inspections
+from forecast.inputs.listing.read import read_listing
 from forecast.project.file import load_project
 
 CASES = Path(__file__).with_name("cases") / "files"
@@ -105,6 +106,12 @@ def test_parquet_is_read_and_is_named_where_text_is_wanted():
     assert len(listing_of("file-kind-not-named").defects) == 5
     with pytest.raises(InputError, match="is a Parquet file"):
         load_project(CASES / "file-kind-not-named" / "listing.parquet")
+
+
+@pytest.mark.parametrize(("name", "kind"), [("soil.csv", "a soil table"), ("survey.csv", "a CP survey")])
+def test_another_kind_of_table_is_named(name, kind):
+    with pytest.raises(InputError, match=f"looks like {kind}"):
+        read_listing(Path(__file__).parents[2] / "data" / "uninspected-line" / name)
 
 
 def test_the_visible_sheet_is_read():

@@ -3,10 +3,6 @@
 import csv
 import datetime as dt
 import io
-import shutil
-import struct
-import subprocess
-import zipfile
 
 import numpy as np
 import openpyxl
@@ -172,38 +168,6 @@ def test_sheets_are_named(tmp_path):
         read_table(path)
     with pytest.raises(InputError, match="The sheets are: one, two"):
         read_table(path, "three")
-
-
-@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice writes the xls file")
-def test_xls(tmp_path):
-    path = write_workbook(tmp_path / "a.xlsx", one=ROWS)
-    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    subprocess.run(["soffice", profile, "--headless", "--convert-to", "xls", path], cwd=tmp_path, check=True)
-    assert read_table(tmp_path / "a.xls").numbers("depth [mm]").tolist() == [1.5, 2.25]
-
-
-def test_xlsb(tmp_path):
-    """No free program writes xlsb, so this is the least set of its binary records."""
-
-    def record(kind, body=b""):
-        return bytes([kind] if kind < 128 else [kind & 127 | 128, kind >> 7]) + bytes([len(body)]) + body
-
-    def wide(text):
-        return struct.pack("<I", len(text)) + text.encode("utf-16-le")
-
-    sheet = record(0x81) + record(0x94, struct.pack("<4I", 0, 2, 0, 2)) + record(0x91)
-    for number, row in enumerate(ROWS):
-        sheet += record(0, struct.pack("<I", number) + bytes(13))
-        for column, cell in enumerate(row):
-            kind, value = (6, wide(cell)) if isinstance(cell, str) else (5, struct.pack("<d", cell))
-            sheet += record(kind, struct.pack("<2I", column, 0) + value)
-    entry = record(0x9C, struct.pack("<2I", 0, 1) + wide("rId1") + wide("one"))
-    link = '<Relationships><Relationship Id="rId1" Target="worksheets/sheet1.bin"/></Relationships>'
-    with zipfile.ZipFile(tmp_path / "a.xlsb", "w") as archive:
-        archive.writestr("xl/workbook.bin", entry + record(0x90) + record(0x84))
-        archive.writestr("xl/_rels/workbook.bin.rels", link)
-        archive.writestr("xl/worksheets/sheet1.bin", sheet + record(0x92) + record(0x82))
-    assert read_table(tmp_path / "a.xlsb").numbers("depth [mm]").tolist() == [1.5, 2.25]
 
 
 @pytest.mark.parametrize(

@@ -123,7 +123,19 @@ def _require_columns(columns: Columns, assessed: Bools) -> None:
         or (only_welds and "length" not in columns),
         "length": "length" in columns or only_welds,
     }
+    if not served["depth"] and (kind := _other_kind(columns.table.headers)):
+        remedy = "Name it under [soil], and the vendor's listing under [[run]]."
+        raise columns.table.error(None, None, f"looks like {kind}, not an inspection listing", remedy)
     columns.require([field for field, given in served.items() if not given])
+
+
+def _other_kind(headers: tuple[str, ...]) -> str | None:
+    from forecast.inputs.soil.headers import SOIL, match_header
+
+    named = {found[0] for header in headers if (found := match_header(header, SOIL))}
+    if len(named & {"ph", "resistivity_ohm_m", "chloride_ppm", "redox_mv", "water_pct"}) > 1:
+        return "a soil table"
+    return "a CP survey" if named & {"potential_v", "on_potential_v"} and len(headers) < 8 else None
 
 
 def _refuse_faults(columns: Columns, assessed: Bools) -> None:

@@ -103,5 +103,6 @@ def _off_else_on(table: SoilTable, off: Floats, on: Floats) -> Floats:
             f"the on potential is used in {count:,} of the rows. It includes the voltage drop in the soil, "
             "so it overstates the protection.",
             remedy="Give instant-off potentials.",
+            name="on_potential",
         )
     return np.where(np.isnan(off), on, off)

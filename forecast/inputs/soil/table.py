@@ -70,7 +70,7 @@ class SoilTable:
             name in self for name in (*INPUTS, "on_potential_v")
         )
         remedy = "If one is an input, rename it as the soil tables' columns are named." * overlooked
-        left_out = [Note(text, overlooked, remedy)] if unused else []
+        left_out = [Note(text, overlooked, remedy, name="unread_soil_column")] if unused else []
         return tuple(dict.fromkeys([*self.table.notes, *self._notes, *left_out]))
 
     def error(self, problem: str, remedy: str, field: str = "") -> InputError:
@@ -198,5 +198,6 @@ class SoilTable:
             self.note(
                 f"in {count:,} of the rows the shares are of another texture; the named one is used.",
                 "Check both.",
+                "texture_differs",
             )
         return np.where(named == "", from_shares, named)
