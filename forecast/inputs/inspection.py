@@ -44,7 +44,8 @@ def _inspection(project: Project, run: RunSection) -> Inspection:
 
 def _stated(listing: Listing, run: RunSection, alone: bool) -> dict[str, str]:
     """A cover's date and tolerance are a run's own only if the file holds no other."""
-    words, facts = load_vocabulary(run.vocabulary), {}
+    words = load_vocabulary(run.vocabulary)
+    facts: dict[str, str] = {}
     for page in listing.cover_pages:
         cover = labelled_facts(page, words)
         facts |= {key: text for key, text in cover.items() if alone or key not in ("date", "tolerance")}

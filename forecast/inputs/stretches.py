@@ -51,10 +51,10 @@ def listed_grades(listing: Listing) -> tuple[str, tuple[Stretch, ...]]:
         units.DISTANCE.find(listing.columns["distance"].unit or "") if "distance" in listing.columns else None
     )
     unit = unit if unit and unit.symbol == "ft" else units.DISTANCE.unit("m")
-    return str(usual), tuple(
-        Stretch(*(f"{end_m / unit.scale:.3f} {unit.symbol}" for end_m in (one.start_m, one.end_m)), one.grade)
-        for one in others.itertuples()
+    starts, ends = (
+        [f"{at / unit.scale:.3f} {unit.symbol}" for at in others[end]] for end in ("start_m", "end_m")
     )
+    return str(usual), tuple(map(Stretch, starts, ends, others["grade"]))
 
 
 def _pieces(listing: Listing) -> pd.DataFrame:

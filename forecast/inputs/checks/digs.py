@@ -1,4 +1,6 @@
-"""Depths measured in the ditch, against the tool's."""
+"""Sizes measured in the ditch, against the tool's."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from forecast.notes import Effect, Note
 _OTHER_UNIT = 2.5
 _FAR_OFF = 4.0  # standard deviations of the tool
 _FAR_SHARE = 0.2
+_SHORTER_BY = 8  # a tool's box may hold several pits, so it is often a few times too long
 
 
 def field_depth_notes(names: list[str], tool_mm: Floats, field_mm: Floats, tool_std_mm: Floats) -> list[Note]:
@@ -26,3 +29,11 @@ def field_depth_notes(names: list[str], tool_mm: Floats, field_mm: Floats, tool_
         remedy = "Check the record, and that the dig found the right defect."
         return [doubt("field_depths", text, remedy, Effect.MISSING_DIG)]
     return []
+
+
+def field_length_notes(names: Sequence[str] | np.ndarray, tool_mm: Floats, assessed_mm: Floats) -> list[Note]:
+    """A length found in the ditch takes the place of the tool's."""
+    if not (short := assessed_mm < tool_mm / _SHORTER_BY).any():
+        return []
+    text = f"The field length is a small part of the tool's for defect {some(np.array(names)[short])}."
+    return [doubt("field_lengths", text, "Is it in inches or centimetres?", Effect.MISSING_DIG)]

@@ -5,7 +5,7 @@ import io
 import struct
 import zipfile
 import zlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import islice
@@ -30,7 +30,11 @@ from forecast.inputs.tables.workbooks.xlsx import Xlsx
 from forecast.notes import Note
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_BY_PART = {"xl/workbook.xml": Xlsx, "xl/workbook.bin": Xlsb, "content.xml": Ods}
+_BY_PART: dict[str, Callable[[Path, bytes], Book]] = {
+    "xl/workbook.xml": Xlsx,
+    "xl/workbook.bin": Xlsb,
+    "content.xml": Ods,
+}
 _DAMAGE = (
     CalamineError, zipfile.BadZipFile, zlib.error, struct.error, ParseError, ExpatError, LookupError,
     EOFError, OSError, RuntimeError, ValueError,

@@ -32,7 +32,8 @@ class Xlsb(Packaged):
 
     @cached_property
     def _percent_styles(self) -> set[int]:
-        formats, styles = set(BUILT_IN_PERCENT), []
+        formats = set(BUILT_IN_PERCENT)
+        styles: list[int] = []
         for kind, body in self._records("xl/styles.bin"):
             if kind == _FORMAT and is_percent_format(_text(body, 2)[0]):
                 formats.add(struct.unpack_from("<H", body)[0])
