@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from forecast.analysis.field.tool_statistics import further_digs, level_2, rarity
+from forecast.analysis.field.tool_statistics import further_digs, level_2
+from forecast.growth.rarity import rarity
 from reports.scripts.field import campaign
 from tests.field.lines import OLD, assessed, by_id, listing, warned
 

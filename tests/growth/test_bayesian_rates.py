@@ -8,13 +8,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import norm, truncnorm
 
-from forecast.growth.bayesian.anchors import _thinning
 from forecast.growth.bayesian.cells import growth_cells
-from forecast.growth.bayesian.constants import RATE_FREEDOM
+from forecast.growth.bayesian.constants import RATE_FREEDOM, STRAY_SHARE
 from forecast.growth.bayesian.differences import between
 from forecast.growth.bayesian.evidence import mean_depth_mm
 from forecast.growth.bayesian.rates import posterior_rates
 from forecast.growth.pit_to_pit import measured_rates
+from forecast.growth.rarity import rarity
 from tests.stand_in import made_up_readings, stand_in_draws
 
 ORDINARY = [[2.0, 2.6]] * 5
@@ -94,8 +94,12 @@ def test_the_pairs_of_a_defect_add_up_to_its_least_squares_slope():
 def test_the_quadrature_agrees_with_monte_carlo(depth_mm, likelihood):
     rates = posterior_rates(made_up_readings([depth_mm]), stand_in_draws())
     spreads = np.array([0.47, 0.29])
-    scores = np.random.default_rng(0).standard_t(RATE_FREEDOM, (400_000, 2)) * np.sqrt(1 - 2 / RATE_FREEDOM)
+    random = np.random.default_rng(0)
+    scores = random.standard_t(RATE_FREEDOM, (400_000, 2)) * np.sqrt(1 - 2 / RATE_FREEDOM)
     rate = np.minimum(0.09 * np.exp(scores @ spreads - spreads @ spreads / 2), 12)
+    any_rate = np.geomspace(1e-3, 12, 1000)
+    weight, strays = (1 + any_rate) ** -2, round(STRAY_SHARE * len(rate))
+    rate[:strays] = random.choice(any_rate, strays, p=weight / weight.sum())
     assert rates.mean[0] == pytest.approx(np.average(rate, weights=likelihood(rate)), rel=0.02)
     assert rates.std[0] == pytest.approx(np.sqrt(np.cov(rate, aweights=likelihood(rate))), rel=0.06)
 
@@ -115,7 +119,7 @@ def test_deep_readings_overstate_by_what_tweedies_formula_says():
     true_frac = random.gamma(4, 0.05, 20_000)
     read_frac = true_frac + random.normal(0, 0.078, 20_000)
     dug = read_frac > 0.45
-    overstated = 0.078**2 * _thinning(read_frac[read_frac >= 0.1], read_frac[dug])
+    overstated = rarity(read_frac[read_frac >= 0.1], read_frac[dug]).excess(0.078)
     assert overstated.mean() == pytest.approx((read_frac - true_frac)[dug].mean(), abs=0.01)
 
 

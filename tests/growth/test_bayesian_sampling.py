@@ -62,7 +62,7 @@ def test_the_numpy_backend_agrees_with_pymc(small):
     edges = np.cumsum([one.type.shape[0] for one in model.value_vars])[:-1]
     with pytensor.config.change_flags(cxx=""):
         logp = pytensor.function(model.value_vars, model.logp(), mode=pytensor.compile.Mode("py", None))
-    assert density.log(points) == pytest.approx([logp(*np.split(point, edges)) for point in points])
+    assert density.log(points) == pytest.approx([logp(*np.split(point, edges)).item() for point in points])
 
 
 def test_weighted_points_agree_with_the_no_u_turn_sampler(small):

@@ -155,7 +155,7 @@ def test_a_short_listing_without_overlap_in_depth_still_gets_rates(tmp_path, mon
     use_stand_in(monkeypatch)
     evidence = gather(tmp_path, simulate_line(seed=1, pits=60, tools=[Tool(threshold_frac=0.9), Tool()]))
     assert evidence.fit.growth.rate().mean.min() > 0.05
-    assert "rest largely on that prior" in said(evidence)
+    assert "rest largely on the prior" in said(evidence)
 
 
 class TestSamplerAndCache:

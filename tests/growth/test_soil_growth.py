@@ -19,7 +19,7 @@ from forecast.output.wording import Show
 from forecast.project.file import load_project
 from forecast.project.soil_models import load_model, shipped_models
 from forecast.units import years_between
-from tests.builders import listing_text, make_project, write_project
+from tests.builders import make_project, write_project
 from tests.corroded import corrode
 from tests.soil.made_up_pits import CLAY
 
@@ -128,7 +128,8 @@ def test_the_example_line_takes_its_rates_from_the_soil(command, tmp_path):
 
 
 def test_no_defects(tmp_path):
-    project = load_project(write_project(tmp_path, listing_text(), line=LINE, soil=SOIL))
+    welds_only = "type,distance_m,depth_pct,length_mm\ngirth weld,0,,\n"
+    project = load_project(write_project(tmp_path, welds_only, line=LINE, soil=SOIL))
     evidence = gather_evidence(project)
     assert evidence.fit.growth.after(5.0).mean.shape == (0,)
     assert Picture in set(map(type, soil_chapter(evidence, Show(project.units)).blocks))

@@ -15,9 +15,9 @@ from forecast.analysis.field.tool_statistics import (
     further_digs,
     level_2,
     performance,
-    rarity,
 )
 from forecast.arrays import Floats
+from forecast.growth.rarity import rarity
 from forecast.inputs.defects import Defects
 from forecast.inputs.inspection import Inspection
 from forecast.matching.field_records import NONE, LocatedRecords

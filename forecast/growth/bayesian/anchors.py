@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from forecast.arrays import Bools, Floats, Ints
+from forecast.arrays import Bools, Ints
 from forecast.growth.bayesian import constants as c
 from forecast.growth.bayesian.cells import Cells, outlier_limits
 from forecast.growth.bayesian.readings import Readings, stated_std_mm
+from forecast.growth.rarity import rarity
 from forecast.inputs.defects import Defects
 from forecast.inputs.field_measurements import FieldMeasurements
 from forecast.inputs.inspection import Inspection
@@ -69,7 +70,7 @@ def field_cells(
                 "mean": change,
                 "exposure": years[rows] / std_mm,
                 "field_variance": (measured.std_mm[rows] / std_mm) ** 2,
-                "pull": _thinning(listed["depth_frac"].to_numpy(), depth_frac) * std_mm / wall_mm,
+                "pull": rarity(listed["depth_frac"].to_numpy(), depth_frac).slope * std_mm / wall_mm,
                 "population": (dug["surface"] == "internal").to_numpy(dtype=np.int64),
             }
         )[(low < change) & (change < high)]
@@ -96,19 +97,3 @@ def _reading_before(
     rows = rows[history.source[defect[rows], before[rows]] >= 0]
     run[rows], defect[rows] = before[rows], history.source[defect[rows], before[rows]]
     return run, defect
-
-
-def _thinning(listed_frac: Floats, at_frac: Floats) -> Floats:
-    """−f′/f, for a gamma density that is fitted to the histogram of a listing's depths."""
-    per_cent = np.maximum(np.rint(100 * listed_frac), 1).astype(np.int64)
-    edges = (
-        np.unique(np.r_[np.quantile(per_cent, 1 - 0.7 ** np.arange(1, 15), method="lower"), per_cent.max()])
-        + 0.5
-    )
-    counts = np.histogram(per_cent, edges)[0]
-    if (counts >= c.FEW / 2).sum() < 3:
-        return np.zeros(len(at_frac))
-    centre = np.histogram(per_cent, edges, weights=per_cent / 100)[0] / np.maximum(counts, 1)
-    terms = np.column_stack([np.ones(len(centre)), centre, np.log(centre)]) * np.sqrt(counts)[:, None]
-    _, linear, power = np.linalg.lstsq(terms, np.log(counts / np.diff(edges)) * np.sqrt(counts))[0]
-    return -linear - power / np.clip(at_frac, centre[0], centre[-1])

@@ -9,13 +9,15 @@ JOINT_SPREAD = 0.5  # of the rate, from joint to joint
 PIT_SPREAD = 0.3  # and from pit to pit on one joint
 DEPTH_SHARE = 0.5  # the rate's rise with depth: 1 is in proportion
 WIDE_DOUBT = 1.0  # spread of the priors of mean rate, depth share and local share
-NARROW_DOUBT = 0.4  # spread of the priors of the two spreads above, and of the tools' scatter
+SPREAD_SHAPE = 3  # of the gamma priors of the two spreads, which leave room for joints that are alike
+NARROW_DOUBT = 0.4  # spread of the priors of the tools' scatter
 RATE_FREEDOM = 12  # ln(rate) follows Student's t, so that a few joints and pits are far faster
+STRAY_SHARE = 0.002  # of pits, whose rate has nothing to do with their joint's
 MOST_FACTOR = 4  # soil or depth changes a rate by no more than this, either way
 
 # Priors of the tools.
 BIAS_FREEDOM = 3  # Student's t again: now and then a tool is far off
-DEEPENING_SHARE = 0.7  # of the usual bias, for one that would explain growth away: the unsafe mistake
+DEEPENING_SHARE = 0.5  # of the usual bias, for one that would explain growth away: the unsafe mistake
 SLOPE = 0.05  # usual error of a tool's scale of depth
 OWN_SCATTER = 0.15  # spread of one tool's scatter about what all the tools share
 LOCAL_SHARE = 0.02  # of a tool's variance, that is common to a joint

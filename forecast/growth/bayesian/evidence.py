@@ -139,8 +139,7 @@ class OwnEvidence(Columns):
         precision = self.precision / (1 + self.precision * np.square(step / 2 * np.maximum(self.rate, 0)))
         misfit = np.square(rates - self.rate[:, None]) * (precision[:, None] / 2)
         unseen, new = np.ones_like(rates), self.non_detection.years > 0
-        expected = self.usual_rate * np.minimum(self.depth_factor, 1)
-        unseen[new] = self.non_detection.take(new).probability(rates[new], expected[new])
+        unseen[new] = self.non_detection.take(new).probability(rates[new], self.usual_rate[new])
         return np.exp(np.maximum(misfit.min(axis=1, keepdims=True) - misfit, -200)), unseen
 
 

@@ -20,7 +20,6 @@ from forecast.growth.fixed import fixed_growth
 from forecast.inputs.defects import Defects
 from forecast.inputs.field_measurements import FieldMeasurements
 from forecast.inputs.inspection import Inspection
-from forecast.matching.field_records import locate_records
 from forecast.matching.match import Matching
 from forecast.notes import Note
 from forecast.project.file import Project
@@ -39,8 +38,6 @@ def bayesian_growth(
     description, settings = "A hierarchical Bayesian model of the repeat runs", project.bayesian
     if not len(defects):
         return GrowthFit("bayesian", description, SkewedGrowth(np.empty(0), np.empty(0)))
-    if measured is None:
-        measured = locate_records(project, inspections, matching).measurements
     readings = _readings(project, inspections, defects, matching)
     priors, soil_factor = rate_priors(project.growth, defects, prior, -readings.years[0])
     readings = replace(readings, relative_rate=soil_factor)
@@ -50,7 +47,7 @@ def bayesian_growth(
     line = readings.take(~defects.stands_for_members & ~carried)
     mill = anchors.mill_readings(inspections, matching.mill_history)
     mill = mill if settings.mill_anchors else mill.take(slice(0))
-    field = list(anchors.field_cells(measured, inspections, matching.history))
+    field = list(anchors.field_cells(measured, inspections, matching.history)) if measured else []
     cells = Cells.joined([*growth_cells(line), *anchor_cells(line), *anchor_cells(mill), *field])
     data = ModelData.of(
         cells, readings, np.array([one.median_mm_per_yr for one in priors]), settings.bias_share
@@ -63,7 +60,7 @@ def bayesian_growth(
     facts = describe(inspections, defects, readings, priors, population, rates)
     facts["bias_prior_share"] = settings.bias_share
     facts["anchors"] = {
-        "field_measurements": len(measured) if field else 0,
+        "field_measurements": len(measured) if measured and field else 0,
         "mill_anomalies": _anchored(mill),
         "sleeved_defects": _anchored(line),
     }

@@ -26,15 +26,12 @@ def build_model(data: ModelData) -> Any:
         # The growth, for external and for internal defects.
         rate = pm.LogNormal("rate_mm_per_yr", np.log(data.rate_mm_per_yr), c.WIDE_DOUBT)
         depth_share = pm.LogNormal("depth_share", np.log(c.DEPTH_SHARE), c.WIDE_DOUBT, shape=2)
-        joint_spread = pm.LogNormal("joint_spread", np.log(c.JOINT_SPREAD), c.NARROW_DOUBT, shape=2)
-        pit_spread = pm.LogNormal("pit_spread", np.log(c.PIT_SPREAD), c.NARROW_DOUBT, shape=2)
+        joint_spread = pm.Gamma("joint_spread", c.SPREAD_SHAPE, c.SPREAD_SHAPE / c.JOINT_SPREAD, shape=2)
+        pit_spread = pm.Gamma("pit_spread", c.SPREAD_SHAPE, c.SPREAD_SHAPE / c.PIT_SPREAD, shape=2)
 
         # The tools, for each inspection.
         bias, slope = _bias(data, rate), _slope(runs)
-        shared = pm.LogNormal("shared_scatter", 0, c.NARROW_DOUBT, shape=1)
-        scatter = pm.Deterministic(
-            "scatter", shared * pm.LogNormal("own_scatter", 0, c.OWN_SCATTER, shape=runs)
-        )
+        own_scatter = pm.LogNormal("own_scatter", 0, c.OWN_SCATTER, shape=runs)
         widening = pm.Normal("widening", 0, c.NARROW_DOUBT, shape=1)
         local_odds = pm.LogNormal("local_odds", np.log(c.LOCAL_SHARE), c.WIDE_DOUBT, shape=1)
         local_share = pm.Deterministic("local_share", local_odds / (1 + local_odds))
@@ -47,11 +44,13 @@ def build_model(data: ModelData) -> Any:
             - bias[one] * cells.earlier_std
             + (slope[two] - slope[one]) * cells.deeper
         )
-        sizing = (scatter[one] * cells.earlier_std) ** 2 + (scatter[two] * cells.later_std) ** 2
+        sizing = (own_scatter[one] * cells.earlier_std) ** 2 + (own_scatter[two] * cells.later_std) ** 2
         sizing *= pt.exp(2 * widening * np.log(cells.depth_ratio))
-        variance = (
-            sizing + cells.field_variance + growth**2 * pt.expm1(joint_spread**2 + pit_spread**2)[surface]
-        )
+        uneven = growth**2 * pt.expm1(joint_spread**2 + pit_spread**2)[surface]
+        shared = _shared_scatter(cells, sizing, uneven)
+        pm.Deterministic("scatter", shared * own_scatter)
+        sizing *= shared**2
+        variance = sizing + uneven + cells.field_variance
         pm.Potential("changes", _cut_off_normal(cells, growth + offset - cells.pull * sizing, variance))
 
         # The mean change cannot exceed the depth that is there.
@@ -76,6 +75,16 @@ def _bias(data: ModelData, rate: Any) -> Any:
         "bias_prior", _student((size**2).sum() + (c.DEEPENING_SHARE**-2 - 1) * deepening**2, len(mimic))
     )
     return pm.Deterministic("bias", (data.bias_share * data.seen_biases * size).sum(axis=1))
+
+
+def _shared_scatter(cells: Cells, sizing: Any, uneven: Any) -> Any:
+    """The readings fix the whole variance, so the variable is roughly that. This changes no probability."""
+    weight = (cells.count + 1e-6) / (cells.count + 1e-6).sum()
+    share = (weight * uneven).sum() / (weight @ cells.variance + c.LEAST_SCATTER**2 / 10)
+    shift = pt.log(((weight * sizing).sum() + 1e-3) * (1 + share + share**2 / (1 + share**2 / 4))) / 2
+    logarithm = pm.Flat("whole_scatter", shape=1) - shift
+    pm.Potential("scatter_prior", -0.5 * (logarithm / c.NARROW_DOUBT) ** 2)
+    return pt.exp(logarithm)
 
 
 def _slope(runs: int) -> Any:

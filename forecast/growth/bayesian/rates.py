@@ -17,6 +17,7 @@ from forecast.growth.bayesian.readings import Readings
 HOT_FACTOR = 2  # a hot spot grows this many times faster than its surface's mean
 _STEP = 0.2
 _GRID = np.exp(np.arange(np.log(1e-3), np.log(12), _STEP))  # mm/yr
+_ANY_RATE = (1 + _GRID) ** -2 / ((1 + _GRID) ** -2).sum()
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +105,7 @@ def _whole_joints(joint: Ints) -> Iterator[slice]:
 
 def _integrate(evidence: OwnEvidence, joint: Ints, line: Line, hot_rate: float) -> Floats:
     """E[rate], E[rate²], P(hot joint) and P(fast alone). The grid is of rate over the defect's factor."""
-    pit_given_joint = _about(_GRID, line.pit_spread)
+    pit_given_joint = _about(_GRID, line.pit_spread) + c.STRAY_SHARE * _ANY_RATE
     matched, unseen = evidence.likelihoods(_GRID)
     likelihood = matched * unseen
     matched_given_joint, given_joint = matched @ pit_given_joint.T, likelihood @ pit_given_joint.T

@@ -65,11 +65,9 @@ def stated_std_mm(inspection: Inspection, wall_mm: Floats) -> Floats:
 
 
 def depth_factor(depth_share: Any, depth_ratio: Floats) -> Any:
-    """A defect's rate over that at the mean depth. It levels off for shallow ones, which are mostly scatter.
+    """A defect's rate over that at the mean depth. A shallow one gets no credit: it may only be young.
 
-    >>> depth_factor(1.0, np.array([0.5, 1, 3])).round(2).tolist()
-    [0.67, 1.0, 3.0]
+    >>> depth_factor(1.0, np.array([0.5, 1, 3])).tolist()
+    [1.0, 1.0, 3.0]
     """
-    return (1 + depth_share * np.maximum(depth_ratio - 1, 0)) / (
-        1 + depth_share * np.maximum(1 - depth_ratio, 0)
-    )
+    return 1 + depth_share * np.maximum(depth_ratio - 1, 0)

@@ -70,7 +70,7 @@ def weighted_points(density: Density, draws: int, tune: int) -> Iterator[Found]:
     for _ in range(4):
         batches.append(_spread(density, centre, root, sequences, 6 * draws))
         points, log_weight = (np.concatenate(each, axis=1) for each in zip(*batches, strict=True))
-        weight = softmax(log_weight)
+        weight = _truncated(softmax(log_weight))
         yield density.values(_resampled(points, weight, CHAINS * draws)), _diagnostics(points, weight)
 
 
@@ -110,10 +110,15 @@ def _evened(log_weight: Floats, least_ess: float) -> tuple[Floats, bool]:
     raise ValueError("too few points have any weight")
 
 
+def _truncated(weight: Floats) -> Floats:
+    """No point may outweigh √n average ones (Ionides, "Truncated Importance Sampling")."""
+    weight = np.minimum(weight, weight.size**-0.5)
+    return weight / weight.sum()
+
+
 def _refitted(points: Floats, weight: Floats, root: Floats) -> tuple[Floats, Floats]:
     """The weighted points' mean and covariance. Few points move the covariance only part of the way."""
-    weight = np.minimum(weight, len(weight) ** -0.5)  # the few heaviest would make both jump about
-    weight /= weight.sum()
+    weight = _truncated(weight)
     trust = 1 / (1 + 2 * len(root) * np.square(weight).sum())
     covariance = trust * np.cov(points.T, aweights=weight) + (1 - trust) * root @ root.T
     return weight @ points, np.linalg.cholesky(covariance)
