@@ -11,6 +11,7 @@ import platformdirs
 
 from forecast.analysis.carried import carry_forward
 from forecast.analysis.field.findings import (
+    FieldWork,
     Findings,
     apply_findings,
     gather_field_work,
@@ -77,7 +78,7 @@ def evidence_from(
     records: pd.DataFrame | None = None,
 ) -> Evidence:
     """For inspections that are read already, with `records` in place of the project's. It has no hashes."""
-    model, model_notes = choose_model(project)
+    model, model_notes = choose_model(project, len(inspections))
     latest = inspections[-1]
     defects, flags, placing_notes = place_defects(project, latest)
     matching = _match(project, inspections, progress)
@@ -85,7 +86,7 @@ def evidence_from(
     progress(f"Fitting the growth ({model})")
     exposure = _exposure(project, latest) if project.soil else None
     soil = _soil(model, project, latest, work.defects, exposure) if exposure else None
-    fit = _fit(model, project, with_sleeves(inspections, matching, work), work.defects, matching, soil)
+    fit = _fit(model, project, with_sleeves(inspections, matching, work), work, matching, soil)
     growth = with_profile_rates(work.defects, fit.growth)
     field, defects, growth = apply_findings(project, inspections, matching, work, growth)
     return Evidence(
@@ -113,9 +114,9 @@ def evidence_from(
     )
 
 
-def choose_model(project: Project) -> tuple[str, tuple[Note, ...]]:
+def choose_model(project: Project, runs: int | None = None) -> tuple[str, tuple[Note, ...]]:
     """The model that the project names, or else the best that its data allow."""
-    named, repeated = project.growth.model, len(project.runs) > 1
+    named, repeated = project.growth.model, (runs or len(project.runs)) > 1
     if named in FROM_REPEAT_RUNS and not repeated:
         remedy = "Add the earlier [[run]], or choose another model."
         raise InputError(f'"{named}" needs two runs or more', remedy, file=project.path, key="[growth] model")
@@ -200,14 +201,15 @@ def _fit(
     model: str,
     project: Project,
     inspections: tuple[Inspection, ...],
-    defects: Defects,
+    work: FieldWork,
     matching: "Matching | None",
     soil: GrowthFit | None,
 ) -> GrowthFit:
+    defects, measured = work.defects, work.records.measurements
     if matching and model == "bayesian":
         from forecast.growth.bayesian.fit import bayesian_growth
 
-        return bayesian_growth(project, inspections, defects, matching, soil, cache_folder())
+        return bayesian_growth(project, inspections, defects, matching, soil, cache_folder(), measured)
     if matching and model == "pit-to-pit":
         from forecast.growth.pit_to_pit import pit_to_pit_growth
 
