@@ -21,6 +21,7 @@ MOVED = {
     "inputs.simulation": "simulation",
     "inputs.soil.models": "project.soil_models",
     "inputs.soil.values": "soil.values",
+    "inputs.tables.xlsx": "inputs.tables.workbooks.xlsx",
     "inputs.text": "files.text",
     "inputs.typed_toml": "project.typed_toml",
     "pipeline": "analysis",

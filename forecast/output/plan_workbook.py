@@ -31,6 +31,8 @@ def write_plan_workbook(result: Result, path: Path) -> None:
     if result.evidence.field:
         sheets[SHEET] = partial(write_field_sheet, rows=field_rows(result, MOST_ROWS), show=show)
     sheets |= {"Trade-off": result.trade_off, "Defects": defects.iloc[ranked]}
+    if predicted := result.evidence.uninspected:
+        sheets["Segments"] = predicted.segments
     if result.study:
         sheets |= {"Scenarios": result.study.table, "Inputs by effect": result.study.ranking}
     facts = [(label, value) for label, value in _facts(result, show) if value != ""]
@@ -49,7 +51,7 @@ def _facts(result: Result, show: Show) -> Iterator[tuple[str, Any]]:
         yield "Warning", SIMULATED
     yield from _plan_facts(result, Headline(result, show))
     yield from _field_facts(result)
-    yield "Latest inspection", result.schedule.run_date
+    yield "Predicted for" if result.evidence.uninspected else "Latest inspection", result.schedule.run_date
     yield "Defects", len(result.evidence.defects)
     yield "Unacceptable now", result.schedule.unacceptable_now
     yield "Acceptance", result.assessment.acceptance.method

@@ -247,10 +247,10 @@ def _with_status(digs: pd.DataFrame, cheapest: Cheapest | None, as_of: dt.date |
 
 def _notes(project: Project, schedule: Schedule) -> Iterator[Note]:
     plan, stated, as_of = schedule.plan, schedule.settings, schedule.as_of
-    if plan.interval_years > LONG_INTERVAL_YR:
-        text = (
-            "The interval is over ten years, and the forecast knows nothing of corrosion that starts later."
-        )
+    at_horizon = schedule.ceiling.kind == "horizon" and plan.inspect_by == schedule.ceiling.date
+    if at_horizon or plan.interval_years > LONG_INTERVAL_YR:
+        fact = "The date is only the end of the forecast" if at_horizon else "The interval is over ten years"
+        text = f"{fact}, and corrosion that starts later has no due date."
         remedy = "State an interval, a max_interval or rules under [schedule]."
         yield Note(text, True, remedy, Effect.LATER_DATES, "long_interval")
     if stated.interval and stated.interval.after(schedule.run_date) > plan.inspect_by:

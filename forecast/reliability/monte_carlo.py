@@ -55,7 +55,8 @@ def _draw(state: LimitState, draws: int, random: np.random.Generator) -> tuple[F
         points += design_points(replace(state, case=replace(state.case, depth_std=none)).margin, STARTS)
     centres = np.array([STARTS[0], *(point.u for point in points)])
     centres[:, NAMES.index("pressure")] = 0
-    if state.case.test_mpa.any():  # and a pit that barely held the test fails if it grows fast
+    # A pit that barely held the test fails if it is one of the few that grow fast.
+    if state.case.test_mpa.any() and np.any(state.case.growth.skewed):
         fast = centres.copy()
         fast[:, NAMES.index("growth")] = _FAST_SCORE
         centres = np.vstack([centres, fast, (fast + np.eye(len(NAMES))[-1] * _FAST_SCORE) / 2])

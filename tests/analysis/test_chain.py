@@ -112,7 +112,7 @@ def test_the_real_2022_sheet(tmp_path, real_data, interaction):
     assert defects["repaired"].any()
     assert defects.loc[defects["repaired"], "years_to_limit"].isna().all()
     forecast.write_results(result, tmp_path / "out")
-    assert summary["reassess_by"] in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert summary["plan"]["inspect_by"] in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
 
 
 def test_repairs_rules_and_the_life_fraction_reach_the_answer(tmp_path):

@@ -120,7 +120,8 @@ def test_a_pit_left_in_service_is_assessed_and_keeps_its_own_pace(tmp_path):
     result = run(tmp_path, records="2026-01-01,400,9,recoat\n")
     assert segments(result)["depth_mean_mm"][0] == 9
     assert result.defects["rate_mm_per_yr"][1] >= 9 / 30.01
-    assert "found at 400.0 m" in result.schedule.planned_digs["lead_id"].tolist()
+    due_yr = result.digs.set_index("lead_id")["repair_years"]["found at 400.0 m"]
+    assert due_yr == result.defects["years_to_limit"][1] / 2
 
 
 def test_scenarios_work_and_a_part_of_a_segment_gives_it_no_credit(tmp_path):

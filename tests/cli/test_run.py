@@ -31,14 +31,14 @@ def test_a_run_writes_the_same_answer_everywhere_and_the_same_bytes_twice(tmp_pa
     project, out = write_project(tmp_path / "line", LISTING), tmp_path / "out"
     finished = command("run", project, "--out", out)
     summary = json.loads((out / "summary.json").read_text(encoding="utf-8"))
-    date = summary["reassess_by"]
+    date = summary["plan"]["inspect_by"]
     assert finished.code == 0
     assert date in finished.out
     assert date in pdf_pages(out)[0]
     assert date in (out / "report.html").read_text(encoding="utf-8").split("</section>")[0]
     assert date.replace("-", "") in (out / "schedule.ics").read_text(encoding="utf-8")
     assert dict(openpyxl.load_workbook(out / "schedule.xlsx")["Summary"].values)[
-        "Reassess by"
+        "Inspect by"
     ] == dt.datetime.fromisoformat(date)
     assert list(pd.read_csv(out / "defects.csv"))[:13] == DESIGN_COLUMNS
     assert summary["input_hashes"]["listing.csv"] == hashlib.sha256(LISTING.encode()).hexdigest()
@@ -122,9 +122,9 @@ def test_the_demo_is_labelled_and_its_cp_scenario_moves_the_date(tmp_path, comma
 
 
 def test_the_demo_never_overwrites_a_project(tmp_path, command):
-    before = write_project(tmp_path).read_text()
+    before = write_project(tmp_path).read_bytes()
     assert command("demo", "--out", tmp_path).code == 2
-    assert contents(tmp_path) == {"project.toml": before.encode()}
+    assert contents(tmp_path) == {"project.toml": before}
 
 
 def imported_by(*arguments):

@@ -8,7 +8,9 @@ import json
 import shutil
 import tomllib
 import typing
+from importlib import import_module
 from pathlib import Path
+from pkgutil import iter_modules
 
 import openpyxl
 import tomlkit
@@ -70,7 +72,7 @@ def commands():
 def routes(folder):
     from fastapi.openapi.utils import get_openapi
 
-    from forecast.service.pages import frame, project_pages, run_pages
+    from forecast.service import pages as package
     from tests.service.harness import serving
 
     surface = Surface()
@@ -87,7 +89,8 @@ def routes(folder):
                 for body in response.get("content", {}).values():
                     fields = _properties(body.get("schema", {}), schemas)
                     surface.offers |= {f"{name} {status}: {field}" for field, _ in fields}
-    pages = [route for part in (frame, project_pages, run_pages) for route in part.router.routes]
+    parts = [import_module(f"{package.__name__}.{part.name}") for part in iter_modules(package.__path__)]
+    pages = [route for part in parts if hasattr(part, "router") for route in part.router.routes]
     for path, methods in get_openapi(title="Pages", version="1", routes=pages)["paths"].items():
         surface.offers |= {f"{method.upper()} {path}" for method in methods}
     return surface

@@ -189,7 +189,7 @@ def test_the_distributions_can_be_replaced():
 def test_classes_beyond_the_code_check_are_warned_of():
     found = one_defect(fluid="D", location="very high population")
     assert found.facts["target"] == approx(5e-6 / (150 * 0.8128**3))  # Eq. C.4
-    assert "RP-F101 has no factors" in warnings(found)
+    assert "RP-F101 (2004) has no factors" in warnings(found)
     assert "the code check uses normal" in warnings(one_defect(fluid="natural gas", location="platform"))
     assert one_defect({"safety_class": "high"}, fluid="B", location="remote").facts["safety_class"] == "high"
     assert not warnings(one_defect(GENTLE, years=2))

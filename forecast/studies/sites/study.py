@@ -25,6 +25,7 @@ from forecast.soil.outlook import Spread, outlook
 from forecast.soil.power_law import pitting_rate_equivalent_mm_per_yr
 from forecast.soil.protection import meets_criterion
 from forecast.soil.validity import Validity, check_validity
+from forecast.strength.sizing import Sizing
 from forecast.studies.sites.families import FamilyByAge, families_by_age
 
 YEARS_AHEAD = (3.0, 5.0, 7.0, 10.0, 20.0)
@@ -174,7 +175,9 @@ def _reassessed(sites: Sites, expected_mm: Floats, growths: dict[str, Growth]) -
     predicted = np.isnan(measured_mm)
     length_mm = np.where(predicted & np.isnan(pipes.pit_length_mm), PIT_LENGTH_MM, pipes.pit_length_mm)
     depth_mm = np.where(predicted, np.minimum(expected_mm, pipes.wall_mm), measured_mm)
-    tolerance_mm = np.where(predicted, TOLERANCE_FRAC * pipes.wall_mm, pipes.tolerance_mm)
+    # As uncertain as on a line with no inspection, although a gauge's tolerance is absolute.
+    as_tool = Sizing(TOLERANCE_FRAC).reading_std / Sizing(1.0, absolute=True).depth_std(pipes.wall_mm)
+    tolerance_mm = np.where(predicted, as_tool, pipes.tolerance_mm)
     found = reassess(
         replace(pipes, pit_length_mm=length_mm, tolerance_mm=tolerance_mm), depth_mm, growths, (NACE,)
     )
