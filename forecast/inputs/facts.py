@@ -3,7 +3,7 @@
 import contextlib
 import datetime as dt
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -48,7 +48,17 @@ def labelled_year(rows: Rows, words: Vocabulary) -> dict[str, str]:
     return {"year": min(years)} if years else {}
 
 
-def summary_date(rows: Rows, sheet: str, words: Vocabulary) -> dict[str, str]:
+def cover_facts(pages: Iterable[Rows], sheet: str | None, words: Vocabulary, alone: bool) -> dict[str, str]:
+    """A cover's date and tolerance belong to a listing only if it is `alone` in its file."""
+    facts: dict[str, str] = {}
+    for page in pages:
+        cover = labelled_facts(page, words)
+        facts |= {key: text for key, text in cover.items() if alone or key not in ("date", "tolerance")}
+        facts |= _summary_date(page, sheet or "", words)
+    return facts
+
+
+def _summary_date(rows: Rows, sheet: str, words: Vocabulary) -> dict[str, str]:
     """From a table of runs: the one row that names the sheet, or whose year is in the sheet's name."""
     for top, header in enumerate(rows):
         for place in (place for place, cell in enumerate(header) if words.label(cell) == "date"):

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from forecast.inputs.checks.impossible import refuse_impossible
-from forecast.inputs.facts import labelled_facts, labelled_year, summary_date
+from forecast.inputs.facts import cover_facts, labelled_facts, labelled_year
 from forecast.inputs.listing.model import Listing
 from forecast.inputs.listing.read import read_listing
 from forecast.inputs.listing.words import load_vocabulary
@@ -43,12 +43,7 @@ def _inspection(project: Project, run: RunSection) -> Inspection:
 
 
 def _stated(listing: Listing, run: RunSection, alone: bool) -> dict[str, str]:
-    """A cover's date and tolerance are a run's own only if the file holds no other."""
     words = load_vocabulary(run.vocabulary)
-    facts: dict[str, str] = {}
-    for page in listing.cover_pages:
-        cover = labelled_facts(page, words)
-        facts |= {key: text for key, text in cover.items() if alone or key not in ("date", "tolerance")}
-        facts |= summary_date(page, listing.sheet or "", words)
+    facts = cover_facts(listing.cover_pages, listing.sheet, words, alone)
     title = labelled_facts(listing.title_rows, words) | labelled_year(listing.title_rows, words)
     return facts | {key: text for key, text in title.items() if not run.where or key not in ("date", "year")}

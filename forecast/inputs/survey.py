@@ -10,12 +10,11 @@ from typing import Any
 from forecast import units
 from forecast.errors import InputError
 from forecast.inputs.facts import (
-    Rows,
     agreed_tolerance,
+    cover_facts,
     labelled_facts,
     listed_facts,
     listed_tolerances,
-    summary_date,
     sure_date,
     tolerance_doubt,
 )
@@ -91,7 +90,7 @@ def survey_file(
         if table not in listings:
             surveys.append(_outline(table, options, is_listing=False))
             continue
-        facts = _stated_facts(grid.head(), table, pages, words, alone)
+        facts = cover_facts(pages, table.sheet, words, alone) | labelled_facts(table.title_rows, words)
         whole = _survey(table, words, options, facts)
         surveys += list(_unstacked(whole, partial(table_of, grid, recognise), words)) or [whole]
     return tuple(surveys)
@@ -115,18 +114,6 @@ def _unstacked(whole: SheetSurvey, read: Callable[[], Any], words: Vocabulary) -
 
 def _is_page(table: Table, words: Vocabulary, options: ReadingOptions) -> bool:
     return len(table) < 100 and not is_listing(table, words, options.columns)
-
-
-def _stated_facts(
-    head: Rows, table: Table, pages: list[Rows], words: Vocabulary, alone: bool
-) -> dict[str, str]:
-    """A cover's date and tolerance belong to a listing only if the file has no other."""
-    facts: dict[str, str] = {}
-    for page in pages:
-        cover = labelled_facts(page, words)
-        facts |= {key: text for key, text in cover.items() if alone or key not in ("date", "tolerance")}
-        facts |= summary_date(page, table.sheet or "", words)
-    return facts | labelled_facts(head[: table.rows[0] - 2] if len(table) else [], words)
 
 
 def _outline(table: Table, options: ReadingOptions, is_listing: bool) -> SheetSurvey:
