@@ -100,5 +100,7 @@ if __name__ == "__main__":
         table(header, rows),
         "A share near 90 % of 200 lines has a standard error of 2 points. The last row shows a limit: among "
         "the deepest readings, a tool that scatters widely looks like one that reads deep. It is rejected, "
-        "but its bias is overstated, so a tool that is rejected on such digs gets no credit.",
+        "but its bias is overstated, so a tool that is rejected on such digs gets no credit. The row before "
+        "it shows the reverse: too much is allowed for a tool much better than stated, so it can seem to "
+        "read shallow and be rejected. That errs on the safe side.",
     )
