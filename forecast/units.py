@@ -8,6 +8,7 @@ import datetime as dt
 import math
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from forecast.errors import InputError
 
@@ -69,6 +70,7 @@ _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 _POINT_FOR_THOUSANDS = re.compile(r"[1-9]\d?\.\d{3}")
 
 
+@lru_cache(4096)
 def _plain(symbol: str) -> str:
     symbol = symbol.casefold().replace("³", "3").replace("²", "2").replace("μ", "u")
     return re.sub(r"[\s.·*^_-]", "", symbol)

@@ -16,6 +16,7 @@ from forecast.planning.trade_off import Cheapest
 from forecast.project.sections.schedule import Period, ScheduleSection
 
 DEFAULT_INTERVAL = Period.parse("5 years")
+_SAME_YR = 0.02  # an interval this near the plan's is no alternative
 ChosenBy = Literal["stated", "cheapest", "rule", "default"]
 
 
@@ -146,7 +147,7 @@ def make_plan(
     alternatives = [
         workload(digs, period.after(run_date), period.years, *costs)
         for period in periods
-        if interval.inspect_by != period.after(run_date) <= listed_until
+        if abs(period.years - interval.years) > _SAME_YR and period.after(run_date) <= listed_until
     ]
     return Plan(
         **vars(workload(digs, interval.inspect_by, interval.years, *costs)),

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from forecast.arrays import Bools
-from forecast.notes import Effect, Flag, Note, listed, some_named
+from forecast.notes import Effect, Flag, Note, some_named
 from forecast.planning.rules import RuleCheck
 from forecast.units import years_between
 
@@ -59,14 +59,10 @@ def _unchecked(check: RuleCheck) -> Iterator[Note]:
             serious.append(gap)
             at_stake |= np.any(sooner, axis=0)
     if serious:
-        text = (
-            f"Repair conditions were not checked where {listed(gap.missing for gap in serious)}. "
-            f"They could bring forward {_weakest_named(check, at_stake)}."
-        )
-        remedy = listed(gap.remedy for gap in serious)
-        yield Note(
-            text, True, f"{remedy[0].upper()}{remedy[1:]}.", Effect.MISSING_DIG, "unchecked_conditions"
-        )
+        named = _weakest_named(check, at_stake)
+        text = f"Some repair conditions could not be checked, and might make {named} due sooner."
+        remedy = " ".join(f"{gap.missing.capitalize()}: {gap.remedy}." for gap in serious)
+        yield Note(text, True, remedy, Effect.MISSING_DIG, "unchecked_conditions")
 
 
 def _other_analyses(check: RuleCheck) -> Iterator[Note]:

@@ -33,9 +33,9 @@ class Gap:
 
 _CLASS = Gap("the class location is not given", "state class_location under [schedule]")
 _WELDS = Gap("no girth welds are listed", "use a listing with its welds")
-_SEAM = Gap("the seam's position is not listed", 'get it from the vendor (or state seam = "seamless")')
-_SEAM_TYPE = Gap("the seam's type is not known", 'state the seam under [line], like seam = "HF-ERW"')
-_CROSSINGS = Gap("no crossings are given", "state crossing = true or false by [[segment]]")
+_SEAM = Gap("the seam's position is not listed", "ask the vendor for it, unless the pipe is seamless")
+_SEAM_TYPE = Gap("the seam's type is not known", 'state it, like seam = "HF-ERW" under [line]')
+_CROSSINGS = Gap("no crossings are given", "state crossing = true or false in each [[segment]]")
 _WIDTHS = Gap("widths are not listed", "use a listing with widths")
 _UNSEEN = Gap("a listing cannot show the circumstance", "check those by hand")
 

@@ -21,7 +21,7 @@ from forecast.units import years_between
 from reports.scripts.matching_cases import PROJECT
 
 _Z90 = 1.6449
-UNSEEN_SEEDS = range(7000, 7020)  # kept out of every choice about the growth model
+UNSEEN_SEEDS = range(7000, 7020)
 HARD_SEED = 160
 POWER_LAW = Pipe(power=0.6, oldest_yr=30)
 POWER_SEEDS = range(7100, 7105)

@@ -17,7 +17,7 @@ MOST_FACTOR = 4  # soil or depth changes a rate by no more than this, either way
 
 # Priors of the tools.
 BIAS_FREEDOM = 3  # Student's t again: now and then a tool is far off
-DEEPENING_SHARE = 0.5  # of the usual bias, for one that would explain growth away: the unsafe mistake
+DEEPENING_SHARE = 0.6  # of the usual bias, for one that would explain growth away: the unsafe mistake
 SLOPE = 0.05  # usual error of a tool's scale of depth
 OWN_SCATTER = 0.15  # spread of one tool's scatter about what all the tools share
 LOCAL_SHARE = 0.02  # of a tool's variance, that is common to a joint

@@ -13,6 +13,7 @@ import numpy as np
 import pytensor.tensor as pt
 import scipy.special
 from pymc.logprob.utils import local_remove_check_parameter
+from pytensor.compile.ops import ViewOp
 from pytensor.graph import FunctionGraph, vectorize_graph
 from pytensor.graph.rewriting.basic import MergeOptimizer, in2out
 from pytensor.link.utils import fgraph_to_python
@@ -43,6 +44,8 @@ def over_points(variables: Sequence[Any], outputs: Sequence[Any]) -> Callable[[F
 def _translate(op: Any, node: Any, **_: Any) -> Callable[..., Any]:
     if isinstance(op, Elemwise) and (function := _elementwise(op.scalar_op, len(node.inputs))):
         return function
+    if isinstance(getattr(op, "core_op", op), ViewOp):  # which PyTensor would copy point by point
+        return np.asarray
     if isinstance(op, Sum):
         return lambda values: np.add.reduce(values, op.axis)
     if isinstance(op, DimShuffle) and op.is_expand_dims:
