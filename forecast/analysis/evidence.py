@@ -23,6 +23,7 @@ from forecast.errors import InputError
 from forecast.files.digest import file_sha256
 from forecast.growth.base import GrowthFit
 from forecast.growth.fixed import fixed_growth
+from forecast.inputs.checks.digs import field_length_notes
 from forecast.inputs.checks.review import check_inputs
 from forecast.inputs.defects import Defects, place_defects
 from forecast.inputs.inspection import Inspection, read_inspections
@@ -106,6 +107,7 @@ def evidence_from(
             *_listing_notes(inspections),
             *placing_notes,
             *field.notes,
+            *field_length_notes(defects.ids, work.defects.length_mm, defects.length_mm),
             *(matching.notes if matching else ()),
             *model_notes,
             *(exposure.notes(~defects.internal) if exposure else ()),

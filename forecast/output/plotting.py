@@ -7,6 +7,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.font_manager import findfont, get_font
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import NullLocator
 
@@ -46,6 +47,12 @@ def picture(
         # `savefig` would draw everything twice.
         canvas.print_png(png, metadata={"Software": None})
     return Picture(png.getvalue(), caption, description)
+
+
+def label_of(name: str, place: int) -> str:
+    """A figure's font lacks many scripts, so such a name gives way to its row in the table beside it."""
+    font = get_font(findfont("DejaVu Sans"))
+    return name if all(font.get_char_index(ord(letter)) for letter in name) else f"Row {place + 1}"
 
 
 def plain_log_ticks(axis: Any) -> None:

@@ -79,6 +79,11 @@ def test_the_slip_is_warned_of_with_a_remedy(tmp_path, name, given):
     assert [note for note in warnings(tmp_path, **given) if note.name == name and note.remedy]
 
 
+def test_a_field_length_in_inches_is_warned_of(tmp_path):
+    (tmp_path / "field.csv").write_text("date,id,depth_mm,length_mm\n2022-03-01,5,4.2,4.7\n")
+    assert [note.name for note in warnings(tmp_path, field={"records": "field.csv"})] == ["field_lengths"]
+
+
 def pipe(diameter, wall, grade, pressure):
     return {"line": {"diameter": diameter, "wall": wall, "grade": grade, "pressure": pressure}}
 

@@ -10,7 +10,7 @@ from forecast.analysis.scenarios.inverse import Solution
 from forecast.analysis.scenarios.outcome import Outcome
 from forecast.analysis.scenarios.study import Study
 from forecast.output.document import Block, Bullets, Callout, Chapter, Heading, Paragraph, Picture, Table
-from forecast.output.plotting import BLUE, GREY, INK, picture
+from forecast.output.plotting import BLUE, GREY, INK, label_of, picture
 from forecast.output.wording import Show, duration, number, years
 from forecast.project.sections.scenario import ScenarioSection, Scope
 
@@ -141,7 +141,8 @@ def _picture(outcomes: Sequence[Outcome]) -> Picture:
             axes.set(xlabel=label, xlim=(0, 1.15 * max(values) or 1))
             axes.grid(axis="y", visible=False)
         digs.xaxis.set_major_locator(MaxNLocator(integer=True))
-        digs.set_yticks(places, [shorten(one.name, 40, placeholder="…") for one in outcomes])
+        names = [shorten(one.name, 40, placeholder="…") for one in outcomes]
+        digs.set_yticks(places, [label_of(name, place) for place, name in enumerate(names)])
         digs.invert_yaxis()
 
     return picture(draw, "Each scenario beside the base (dotted).", height_in=0.9 + 0.27 * len(outcomes))

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from forecast.growth.fixed import NACE_RATE_MM_PER_YR
 from forecast.output.document import Picture
-from forecast.output.plotting import BLUE, GREEN, GREY, INK, ORANGE, picture, plain_log_ticks
+from forecast.output.plotting import BLUE, GREEN, GREY, INK, ORANGE, label_of, picture, plain_log_ticks
 from forecast.output.wording import Show, Shown
 from forecast.soil.outlook import Spread, outlook, simulate_site
 from forecast.studies.sites.families import AGES_YR
@@ -43,7 +43,7 @@ def comparison(result: SiteForecast, sites: Sequence[int], show: Show) -> Pictur
             if np.isfinite(values[rows]).any():
                 rate.plot(values[rows] / show.rate.unit.scale, place, marker, color=colour, label=label)
         rate.axvline(NACE_RATE_MM_PER_YR / show.rate.unit.scale, color=GREY, linestyle="--", label="NACE")
-        depth.set_yticks(place, [short(name) for name in dug.site[rows]])
+        depth.set_yticks(place, [label_of(short(str(dug.site[row])), row) for row in rows])
         depth.set(ylim=(len(rows) - 0.5, -0.5), xlim=(0, None))
         rate.set_xlim(left=0)
         figure.legend(*rate.get_legend_handles_labels(), loc="outside upper center", ncols=5)
