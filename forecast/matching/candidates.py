@@ -132,8 +132,10 @@ class Candidates:
             model,
             along_m=model.along_m.refit(self.apart_m[some], *lengths, weight, _ALONG),
             around_deg=model.around_deg.refit(self.apart_deg[some], *widths, weight, _AROUND),
-            earlier=Shares.fit(np.bincount(self.a, probability, len(self.earlier)), self._boxed[0]),
-            later=Shares.fit(np.bincount(self.b, probability, len(self.later)), self._boxed[1]),
+            earlier=Shares.fit(
+                np.bincount(self.a, probability, len(self.earlier)).astype(float), self._boxed[0]
+            ),
+            later=Shares.fit(np.bincount(self.b, probability, len(self.later)).astype(float), self._boxed[1]),
             length_and_width=Likeness.fit(self._sizes[some], weight, model.length_and_width),
             length=Likeness.fit(self._sizes[some, ::2], weight, model.length),
             side_ratios=self._side_ratios(probability),

@@ -90,7 +90,7 @@ def joint_view(result: Result, query: JointQuery) -> JointView:
     listing, dates = evidence.latest.listing, [one.date for one in evidence.inspections]
     tally = Tally.of(listing)
     if query.id is query.joint is query.at_m is None and result.lead is not None:
-        query = JointQuery(id=evidence.defects.ids[result.lead])
+        query = query.model_copy(update={"id": evidence.defects.ids[result.lead], "inspection": None})
     joint, start_m, end_m, seam_deg = _joint_at(tally, _asked_m(result, tally, query))
     found, matches = overlay(
         evidence.inspections, evidence.matching, start_m - _BEYOND_WELD_M, end_m + _BEYOND_WELD_M

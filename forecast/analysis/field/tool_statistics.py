@@ -47,7 +47,7 @@ def further_digs(within: int, count: int, share: float, certainty: float = 0.8, 
     >>> further_digs(18, 25, share=0.72), further_digs(18, 25, share=1.0)
     (43, 38)
     """
-    more = np.arange(MOST_FURTHER_DIGS + 1)
+    more = np.arange(MOST_FURTHER_DIGS + 1, dtype=float)
     lower, upper = _bounds(within + share * more, count + more, z)
     settled = (upper < certainty) | (lower > certainty)
     return int(settled.argmax()) if settled.any() else None

@@ -1,6 +1,7 @@
 """Drawing on a PDF page, in points from its top left corner."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, Literal
 
@@ -90,7 +91,7 @@ class Pen:
 
     def boxes(
         self,
-        boxes: list[tuple[float, float, float, float]],
+        boxes: Sequence[tuple[float, float, float, float]],
         edge: str | None,
         fill: str | None = None,
         width: float = 0.5,

@@ -86,7 +86,7 @@ def draw_pipe(pen: Pen, panel: Panel, site: Site, origin_m: float, distance: Sho
     pen.lines(seams, INK, 0.7, dash=4)
     welds = [panel.x(at_m) for at_m in site.welds_m if shows(at_m, at_m)]
     pen.lines([(x, panel.top - 2, x, panel.top + panel.height + 2) for x in welds], INK, 1.8)
-    by_style = defaultdict(list)
+    by_style: dict[tuple[str, bool], list[tuple[float, float, float, float]]] = defaultdict(list)
     for feature in (one for one in site.features if shows(one.distance_m, one.end_m)):
         style = "lead defect" if site.leads(feature) else _STYLE_OF.get(feature.kind, "other feature")
         by_style[style, math.isnan(feature.clock_deg)] += panel.boxes(feature)
