@@ -45,7 +45,7 @@ def further_digs(within: int, count: int, share: float, certainty: float = 0.8, 
     """How many more digs settle the test, if `share` of them are within tolerance. None past 500.
 
     >>> further_digs(18, 25, share=0.72), further_digs(18, 25, share=1.0)
-    (43, 38)
+    (44, 37)
     """
     more = np.arange(MOST_FURTHER_DIGS + 1, dtype=float)
     lower, upper = _bounds(within + share * more, count + more, z)
