@@ -1,8 +1,10 @@
 """Array types and the few helpers that every layer shares."""
 
 import dataclasses
-from collections.abc import Iterator
-from typing import Any, Self, TypeAlias
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, Self, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,10 +17,22 @@ Index: TypeAlias = slice | Ints | Bools
 
 # Arrays of this many floats stay in the processor's cache through a long formula.
 CHUNK = 8192
+_MOST_THREADS = 4  # more would only queue for the interpreter
+Part = TypeVar("Part")
+Found = TypeVar("Found")
 
 
 def chunks(count: int, size: int = CHUNK) -> Iterator[slice]:
     return (slice(start, min(start + size, count)) for start in range(0, count, size))
+
+
+def side_by_side(work: Callable[[Part], Found], parts: Iterable[Part]) -> Iterator[Found]:
+    """`map` on several cores, for work that NumPy or Arrow does. The results keep their order."""
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
+    try:
+        yield from pool.map(work, parts)
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 @dataclasses.dataclass(frozen=True, eq=False)

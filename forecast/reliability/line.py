@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from forecast.arrays import Bools, Floats, Ints
+from forecast.arrays import Bools, Floats, Ints, side_by_side
 from forecast.inputs.defects import Defects
 from forecast.reliability import system
 from forecast.reliability.bulk import Curves, annual
@@ -121,19 +121,24 @@ def survey(
     as_found, after_repairs = (Tally.empty(len(layout.kilometres), years) for _ in range(2))
     failure_now = np.empty(count)
     contribution = np.empty((years + 1, layout.site.max(initial=-1) + 1), dtype=np.float32)
-    for block in layout.blocks():
+
+    def tallies(block: slice) -> tuple[Ints, Tally, Tally]:
         rows, starts = layout.rows[block], first_of_each(layout.site[block])
         curves, places = population.take(rows).curves(years), (layout.kilometre, layout.joint)
         failure_now[rows] = curves.failure[:, 0]
         kilometre, joint = (place[block][starts] for place in places)
         sites = _worst_member(curves, starts)
-        as_found.add(np.unique(kilometre), tally := Tally.of(sites, kilometre, joint, share))
+        found = left = Tally.of(sites, kilometre, joint, share)
         if excluded[rows].any():
             sites = _worst_member(Curves(*(curve * ~excluded[rows, None] for curve in curves)), starts)
-            tally = Tally.of(sites, kilometre, joint, share)
-        after_repairs.add(np.unique(kilometre), tally)
+            left = Tally.of(sites, kilometre, joint, share)
         added = annual(sites.harmful) + (annual(_pinhole(sites)) if with_leaks else 0)
         contribution[:, layout.site[block][starts]] = added.T
+        return np.unique(kilometre), found, left
+
+    for kilometres, found, left in side_by_side(tallies, layout.blocks()):
+        as_found.add(kilometres, found)
+        after_repairs.add(kilometres, left)
     others = np.setdiff1d(np.arange(count), layout.rows, assume_unique=True)
     failure_now[others] = population.take(others).curves(0).failure[:, 0]
     return Survey(as_found, after_repairs, failure_now, contribution)

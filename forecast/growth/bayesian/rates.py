@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import ndtr
 
-from forecast.arrays import Bools, Columns, Floats, Ints
+from forecast.arrays import Bools, Columns, Floats, Ints, side_by_side
 from forecast.growth.bayesian import constants as c
 from forecast.growth.bayesian.differences import all_differences
 from forecast.growth.bayesian.evidence import Line, OwnEvidence, mean_depth_mm
@@ -46,10 +47,8 @@ def posterior_rates(readings: Readings, draws: Draws) -> Rates:
         for share, line in _groups(draws, population):
             evidence = OwnEvidence.of(members, pairs, level_mm, line)
             hot_rate = HOT_FACTOR * line.rate_mm_per_yr * evidence.depth_factor.mean()
-            for block in _whole_joints(members.joint):
-                sums[:, rows[block]] += share * _integrate(
-                    evidence.take(block), members.joint[block], line, hot_rate
-                )
+            integrate = partial(_integrate, evidence, members.joint, line, hot_rate)
+            sums[:, rows] += share * np.hstack(list(side_by_side(integrate, _whole_joints(members.joint))))
     return _allowing_for_outliers(readings, sums, *own)
 
 
@@ -103,8 +102,9 @@ def _whole_joints(joint: Ints) -> Iterator[slice]:
     return map(slice, starts, [*starts[1:], len(joint)])
 
 
-def _integrate(evidence: OwnEvidence, joint: Ints, line: Line, hot_rate: float) -> Floats:
+def _integrate(evidence: OwnEvidence, joint: Ints, line: Line, hot_rate: float, block: slice) -> Floats:
     """E[rate], E[rate²], P(hot joint) and P(fast alone). The grid is of rate over the defect's factor."""
+    evidence, joint = evidence.take(block), joint[block]
     pit_given_joint = _about(_GRID, line.pit_spread) + c.STRAY_SHARE * _ANY_RATE
     matched, unseen = evidence.likelihoods(_GRID)
     likelihood = matched * unseen
