@@ -10,7 +10,7 @@ from tests.planning.made_up_lines import scheduled
 
 def draw(path: Path) -> None:
     def curves(figure):
-        axes, depths = figure.subplots(), np.linspace(0.2, 0.75, 400)
+        axes, depths = figure.subplots(), np.linspace(0.02, 0.75, 400)
         for class_location, style in ((1, "-"), (2, "--"), (3, ":")):
             stated = {"rules": "us-gas-hca", "class_location": class_location, "rule_allowance": "0 %"}
             sizes = {"depth_frac": depths, "length_mm": 600.0}

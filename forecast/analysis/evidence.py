@@ -130,9 +130,8 @@ def choose_model(project: Project, runs: int | None = None) -> tuple[str, tuple[
     model = "bayesian" if repeated else "soil" if project.soil else "fixed"
     text = f'No growth model is named, so "{model}" is used: the best that the data allow.'
     if model != "fixed" and project.growth.rate_mm_per_yr is not None:
-        return model, (
-            Note(f'{text} To apply the stated rate to every defect, write model = "fixed".', True),
-        )
+        remedy = 'To apply the stated rate to every defect, write model = "fixed".'
+        return model, (Note(text, True, remedy, name="rate_not_applied"),)
     return model, (Note(text),)
 
 

@@ -27,7 +27,8 @@ def fixed_growth(stated: GrowthSection, defects: Defects, used_for: Bools | None
     notes = []
     if count and stated.rate_mm_per_yr is None:
         text = f"No growth rate is given, so NACE's 0.4 mm/yr (16 mpy) is used for {count:,} defects."
-        notes.append(Note(text, warning=True))
+        remedy = "State a rate under [growth], or add an earlier inspection or soil data."
+        notes.append(Note(text, True, remedy, name="default_rate"))
     elif count and stated.rate_std_mm_per_yr is None:
         notes.append(Note("No rate_std is given, so the rate counts as exact and StD[d/t] does not grow."))
     return GrowthFit(

@@ -45,6 +45,7 @@ def draft_project(surveys: Sequence[SheetSurvey], folder: Path, answers: Answers
     line = [
         "[line]",
         f"name = {_toml(facts.get('name', inspections(surveys)[-1].path.stem))}",
+        *(["simulated = true  # as the listing says"] if "simulated" in facts else []),
         *(_key(key, answers.line, facts, *LINE_KEYS[key]) for key in LINE_KEYS),
         *([f"seam = {_toml(answers.seam)}"] if answers.seam else []),
         'safety_class = "normal"  # or "low", "high"',

@@ -91,6 +91,8 @@ def survey_file(
             surveys.append(_outline(table, options, is_listing=False))
             continue
         facts = cover_facts(pages, table.sheet, words, alone) | labelled_facts(table.title_rows, words)
+        if any(cell.startswith("SIMULATED") for row in table.title_rows for cell in row):
+            facts["simulated"] = "true"
         whole = _survey(table, words, options, facts)
         surveys += list(_unstacked(whole, partial(table_of, grid, recognise), words)) or [whole]
     return tuple(surveys)

@@ -46,7 +46,8 @@ class Headline:
                 return (
                     f"No defect needs a pressure below {self.operating_pressure}, but do the immediate digs."
                 )
-            return f"The line can run at {self.operating_pressure}, provided each dig is done by its date."
+            proviso = ", provided each dig is done by its date" * bool(plan.digs)
+            return f"The line can run at {self.operating_pressure}{proviso}."
         defect = f"defect {reduction.defect_id} at {show.distance(reduction.distance_m)}"
         if reduction.without_pressure:
             others = f", nor for {reduction.without_pressure - 1:,} more" * (reduction.without_pressure > 1)
@@ -110,7 +111,8 @@ class Headline:
             return f"{one.digs:,} for {duration(one.interval_years)}"
 
         intervals = sorted([plan, *plan.alternatives], key=lambda one: one.inspect_by)
-        text = f"Digs needed: {', '.join(map(takes, intervals))}." if plan.alternatives else ""
+        telling = plan.alternatives and intervals[-1].digs
+        text = f"Digs needed: {', '.join(map(takes, intervals))}." if telling else ""
         capped = schedule.ceiling.kind == "regulation" and schedule.ceiling.years < plan.interval_years + 2
         return (
             f"{text} More than {duration(schedule.ceiling.years)} is not allowed.".strip() if capped else text

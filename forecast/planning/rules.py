@@ -20,6 +20,7 @@ class Finding:
 
     rule: Rule
     condition: Condition
+    words: str
     deadline: dt.date
     exposed: Bools  # in the condition's circumstances, whatever their size
     rows: Bools
@@ -33,7 +34,7 @@ class Finding:
     @property
     def reason(self) -> str:
         when = "immediate" if self.condition.immediate else f"within {self.condition.within.text}"
-        return f"{self.clause}, {when}: {self.condition.words}"
+        return f"{self.clause}, {when}: {self.words}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +131,10 @@ def _find(
     possible = np.all([covered, *(one.yes | one.unknown for one in answers)], axis=0)
     gaps = tuple(one.gap for one in answers if (one.unknown & possible).any())
     severe, deadline = severity.meets(condition), condition.within.after(discovered)
-    return Finding(rule, condition, deadline, exposed, exposed & severe, possible & ~exposed & severe, gaps)
+    # The depth beside a dig is the listed one, which may be under the limit.
+    added = condition.deeper_than_frac is not None and np.any(severity.allowance_frac)
+    words, doubtful = condition.words + " with tool tolerance" * bool(added), possible & ~exposed & severe
+    return Finding(rule, condition, words, deadline, exposed, exposed & severe, doubtful, gaps)
 
 
 def _deadlines(
@@ -153,9 +157,7 @@ def _deadlines(
             kind = "an immediate" if immediate else f"a {one.condition.within.text.rstrip('s')}"
             # Never sooner than for a defect that meets the condition already.
             reached_yr = np.maximum(severity.years_until(one.condition, later), years)
-            yield Deadline(
-                clause, f"{clause}: grows into {kind} condition, {one.condition.words}", reached_yr
-            )
+            yield Deadline(clause, f"{clause}: grows into {kind} condition, {one.words}", reached_yr)
 
 
 def _response_yr(curve: ResponseCurve, severity: Severity) -> Floats:

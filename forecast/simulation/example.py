@@ -24,7 +24,8 @@ def write_example(path: Path) -> None:
         for run in line.runs:
             sheet = workbook.add_worksheet(str(run.date.year))
             sheet.write(0, 0, f"SIMULATED inspection of {run.date}. It describes no real pipeline.")
-            sheet.write_row(2, 0, _HEADERS.values(), bold)
+            sheet.write_row(1, 0, ["Pipeline", "Example gas line"])
+            sheet.write_row(3, 0, _HEADERS.values(), bold)
             sheet.set_column(0, len(_HEADERS), 14)
-            for row, cells in enumerate(run.table[list(_HEADERS)].to_numpy(dtype=object), 3):
+            for row, cells in enumerate(run.table[list(_HEADERS)].to_numpy(dtype=object), 4):
                 sheet.write_row(row, 0, [None if pd.isna(cell) else cell for cell in cells])

@@ -223,3 +223,10 @@ def test_real_workbook(command, real_data, tmp_path):
         "0.344 in",
         "1025 psi",
     ]
+
+
+def test_the_example_is_drafted_with_its_name_and_as_simulated(tmp_path, command):
+    command("example", "--out", tmp_path)
+    command("init", tmp_path / "inspections.xlsx", "--out", tmp_path)
+    line = tomllib.loads((tmp_path / "project.toml").read_text(encoding="utf-8"))["line"]
+    assert (line["name"], line["simulated"]) == ("Example gas line", True)

@@ -113,14 +113,14 @@ def _interval_picture(schedule: Schedule) -> Picture:
             axes.annotate(
                 f"The plan: {one.digs:,}" if chosen else f"{one.digs:,}",
                 (one.interval_years, one.digs),
-                xytext=(0, 6),
+                xytext=(0, 16 if chosen else 5),
                 textcoords="offset points",
                 horizontalalignment="center",
                 fontweight="bold" if chosen else "normal",
             )
         highest = max(digs[np.searchsorted(years, last_yr).clip(max=len(digs) - 1)], 1)
         axes.set(xlabel="Years to the next inspection", ylabel="Digs")
-        axes.set(xlim=(0, 1.07 * last_yr), ylim=(0, 1.35 * highest))
+        axes.set(xlim=(0, 1.07 * last_yr), ylim=(0, 1.6 * highest))
         axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
 
     return picture(draw, "", height_in=1.5, description="The digs that each interval takes.")

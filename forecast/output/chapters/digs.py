@@ -74,12 +74,17 @@ def dig_table(digs: pd.DataFrame, show: Show, most: int) -> Table:
 
 
 def brief_dig_table(digs: pd.DataFrame, show: Show, most: int) -> Table:
+    """Unless a rule's ratio decided each of these digs, the method's safe pressure stands beside it."""
+    title, first = "Dig" if len(digs) <= most else f"First of {counted(len(digs), 'dig')}", digs.head(most)
+    header = [title, "Repair by", "Reason", "Deepest", "Failure pressure ratio"]
     rows = [
         [dig.name, _when(dig), _reason(dig), percent(dig.max_depth_frac), ratio(dig.failure_pressure_ratio)]
-        for dig in digs.head(most).itertuples()
+        for dig in first.itertuples()
     ]
-    title = "Dig" if len(digs) <= most else f"First of {counted(len(digs), 'dig')}"
-    return Table([title, "Repair by", "Reason", "Deepest", "Failure pressure ratio"], rows)
+    if all(dig.rule and dig.rule in dig.reason for dig in first.itertuples()):
+        return Table(header, rows)
+    rows = [[*row, _verdict(dig, show)] for row, dig in zip(rows, first.itertuples(), strict=True)]
+    return Table([*header, show.pressure.label("Safe pressure today")], rows)
 
 
 def _when(dig: Any) -> str:
