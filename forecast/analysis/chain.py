@@ -18,7 +18,16 @@ def run(
     previous: Path | str | None = None,
     progress: Progress = silent,
 ) -> Result:
-    """Assess a line. `as_of` marks what is overdue; `previous` is earlier results to compare with."""
+    """Assess a line, and plan its digs and next inspection. It writes no results.
+
+    Args:
+        project: a project file, its folder, or what `load_project` returned.
+        as_of: the day on which to mark what is overdue.
+        previous: a folder of earlier results to compare with.
+        progress: is called with the name of each step.
+
+    Raises `InputError` for bad input, and `AnalysisError` if a solver gives up.
+    """
     if not isinstance(project, Project):
         project = load_project(project)
     earlier = read_previous(Path(previous)) if previous else None

@@ -60,7 +60,9 @@ class GevFit(Gev):
 
 
 def fit_gev(sample: ArrayLike, censored: ArrayLike | None = None) -> GevFit:
-    """Maximum likelihood, in the sample's own unit. ξ > 0 is the heavy tail.
+    """Fits F(x) = exp(−(1 + ξ (x − μ) / σ)^(−1/ξ)) by maximum likelihood. ξ > 0 is the heavy tail.
+
+    `sample` holds the deepest pit of each of several like areas, in any one unit.
 
     `censored` is true where the sample holds only a limit, as for a reading of "<1.5".
 

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from forecast.arrays import Columns, Floats, Ints
 
 
@@ -19,7 +17,3 @@ class FieldMeasurements(Columns):
 
     def __len__(self) -> int:
         return len(self.run)
-
-
-_NOTHING = np.empty(0, dtype=np.int64)
-NO_MEASUREMENTS = FieldMeasurements(_NOTHING, _NOTHING, _NOTHING, np.empty(0), np.empty(0))

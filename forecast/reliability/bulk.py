@@ -42,7 +42,15 @@ class Curves(NamedTuple):
 
 
 def failure_curves(cases: Cases, variables: Variables, years: int = 0, harmless_loss: float = 0.0) -> Curves:
-    """
+    """Each defect's cumulative probability that `LimitState`'s g is below 0, or that it is through-wall.
+
+    Args:
+        cases, variables: the defects, and what else is random.
+        years: the last year. The curves start at year 0.
+        harmless_loss: the share of strength that corrosion must take for a burst to count as `harmful`.
+
+    Valid under internal pressure alone. Source: DNV-RP-F101, October 2004, §2.8.
+
     >>> defect = Cases.of(812.8, 19.1, 530.9, 15.0, length_mm=200, depth_frac=0.25, depth_std=0.08)
     >>> f"{failure_curves(defect, Variables()).failure[0, 0]:.0e}"
     '1e-04'
@@ -76,9 +84,13 @@ def chance_to_hold_test(cases: Cases, variables: Variables) -> Floats:
 
 
 def annual(cumulative: Floats) -> Floats:
-    """The chance in each year, given survival of the years before. Years 0 and 1 take no such credit.
+    """The chance in each year given survival so far, (F[k] − F[k − 1]) / (1 − F[k − 1]).
 
+    `cumulative` is F, with the years along its last axis. Years 0 and 1 take no credit for survival.
     Once failure is all but certain there is no survival to speak of, and the answer is 1.
+
+    >>> annual(np.array([0.05, 0.1, 0.55])).round(2).tolist()
+    [0.05, 0.1, 0.5]
     """
     before = np.zeros_like(cumulative)
     before[..., 2:] = cumulative[..., 1:-1]

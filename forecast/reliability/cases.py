@@ -43,7 +43,15 @@ class Cases(Columns):
         head_mpa: Values = 0.0,
         test_mpa: Values = 0.0,
     ) -> "Cases":
-        """From numbers or arrays, with steady growth and any test on the day of the run."""
+        """Defects with steady, normal growth, from numbers or arrays.
+
+        Args:
+            diameter_mm, wall_mm, fu_mpa: the outside diameter, the nominal wall and the SMTS.
+            maop_mpa, head_mpa: the pressure, and the static head that adds to it.
+            length_mm, depth_frac, depth_std: the measured length and d/t, and StD[d/t].
+            rate_mm_per_yr, rate_std_mm_per_yr: the mean and standard deviation of the rate.
+            test_mpa: a pressure test survived on the day of the inspection, or 0.
+        """
         pipe = (diameter_mm, wall_mm, fu_mpa, maop_mpa, head_mpa)
         given = (*pipe, length_mm, depth_frac, depth_std, test_mpa, 0.0, rate_mm_per_yr, rate_std_mm_per_yr)
         *columns, rate, std = (np.array(one, dtype=float).ravel() for one in np.broadcast_arrays(*given))

@@ -29,7 +29,17 @@ class Sampled:
 
 
 def sample_failure(state: LimitState, draws: int = 40_000, seed: int = 0) -> Sampled:
-    """Failure by the whole year `state.years`. Each year's pressure is integrated exactly, draw by draw."""
+    """Failure by the whole year `state.years`, by importance sampling, as a check on `failure_curves`.
+
+    Each year's pressure is integrated exactly, for each of the `draws`. Raises `AnalysisError` if the
+    standard error passes 30 % of the result.
+
+    >>> from forecast.reliability.cases import Cases
+    >>> from forecast.reliability.variables import Variables
+    >>> defect = Cases.of(812.8, 19.1, 530.9, 15.0, length_mm=200, depth_frac=0.25, depth_std=0.08)
+    >>> f"{sample_failure(LimitState(defect, Variables(), 0)).cumulative.probability:.0e}"
+    '1e-04'
+    """
     u, weight = _draw(state, draws, np.random.default_rng(seed))
     case, outcome = state.case, state.outcome(u)
     at_test_mpa = state.capacity_mpa(outcome, outcome.depth_at_run_frac - case.since_test_frac)

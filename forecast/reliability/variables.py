@@ -72,6 +72,14 @@ def protected_pressure(regulating: float, safety: float, surges_per_year: float,
 
 @dataclass(frozen=True)
 class Variables:
+    """What is random, apart from depth. The defaults are DNV-RP-F101's (October 2004, Table 2-2).
+
+    Args:
+        pressure: a year's highest pressure over MAOP, as its mean and coefficient of variation.
+        model, strength, wall: the same for the model factor, strength over SMTS, and wall over nominal.
+        length_std_mm: the standard deviation of a measured length.
+    """
+
     pressure: Gumbel = Gumbel(1.05, 0.03)
     model: Factor = Factor(1.05, 0.10 / 1.05)
     strength: Factor = Factor(1.09, 0.06)

@@ -30,10 +30,14 @@ def meets_criterion(potential_v: Values) -> Bools:
 def rate_factor_through_alpha(
     shift_v: Values, alpha: Values, alpha_per_v: Values, pit_age_yr: Values
 ) -> Floats:
-    """The default (Eq. 10): with α' = α + a1 · shift, the slope changes by (α'/α) (age − t0)^(α' − α).
+    """The factor on a pit's rate, F = (α'/α) (age − t0)^(α' − α), where α' = α + a1 · shift.
 
-    It needs α' > 0. A project's soil gets the same effect, with the model's floor on α, from
-    `soil_growth(..., changes={"potential_v": ...})`.
+    Args:
+        shift_v: the new potential less the old. More protection is negative.
+        alpha, alpha_per_v: the power law's exponent α, and its coefficient a1 on potential.
+        pit_age_yr: age − t0.
+
+    It needs α' > 0; in a project, α has a floor. Source: PHMSA report 330 (2009), Eq. 10.
 
     >>> round(float(rate_factor_through_alpha(0.1, 0.78, 0.519, 40 - 2.88)), 1)
     1.3
@@ -45,6 +49,7 @@ def rate_factor_through_alpha(
 def rate_factor_tenfold(shift_v: Values, spread: float = DEFAULT_SPREAD, most: Values = np.inf) -> RateFactor:
     """The rule of thumb (§3.3): F = 10^(n · shift / 100 mV), with n uniform between 1 ± spread.
 
+    `shift_v` is the new potential less the old. Source: PHMSA report 330 (2009).
     The report asks for a distribution and gives none. This one is bounded, so that more protection
     always lowers both moments. `spread` is from 0 to 1. F is capped at `most`, which is 1 or more, since
     a pit that has lost all protection corrodes no faster than freely.

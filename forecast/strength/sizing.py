@@ -10,7 +10,13 @@ from forecast.arrays import Floats, Values
 
 @dataclass(frozen=True)
 class Sizing:
-    """A depth tolerance: a fraction of the wall (relative, as for MFL) or mm (absolute, as for UT)."""
+    """An inspection tool's stated accuracy in depth (DNV-RP-F101, October 2004, §3.3).
+
+    Args:
+        tolerance: a fraction of the wall (relative, as for MFL), or mm (absolute, as for UT).
+        confidence: the share of readings within it, between 0 and 1.
+        absolute: the tolerance is in mm.
+    """
 
     tolerance: float
     confidence: float = 0.8
@@ -34,9 +40,13 @@ class Sizing:
 def detailed_depth_std(
     wall_mm: Values, reading_mm: Values, reading_std_mm: Values, wall_std_mm: Values
 ) -> Floats:
-    """Appendix C.3: StD[d/t] = (x/t) sqrt((1 + CoV[x]²)(1 + CoV[t]²) − 1), for uncorrelated readings.
+    """StD[d/t] = (x/t) sqrt((1 + CoV[x]²)(1 + CoV[t]²) − 1).
 
-    The reading x is whichever the tool measures: the depth, or the remaining ligament.
+    Args:
+        wall_mm, wall_std_mm: the measured wall t, and its standard deviation.
+        reading_mm, reading_std_mm: the same for x, which is the depth or the remaining ligament.
+
+    Valid for uncorrelated readings. Source: DNV-RP-F101, October 2004, Appendix C.3, second-hand.
 
     >>> round(float(detailed_depth_std(19.1, 4.8, 0.7803, 0.7803)), 4)
     0.0422

@@ -72,6 +72,10 @@ class Outcome:
             scored, np.where(through[-1], years[through.argmax(axis=0)], np.inf), _curves(known, growth)
         )
 
+    @property
+    def forecast(self) -> Curves:
+        return _curves(self.scored.defects, self.scored.fit.growth)
+
     def due_yr(self, method: str, shape: str) -> Floats:
         stated = PROJECT.assessment.model_copy(update={"method": method, "horizon_yr": float(_YEARS[-1])})
         growth, (rate, variance) = self.scored.fit.growth, self.scored.fit.growth.rate()
@@ -121,9 +125,7 @@ def _methods(lines: Sequence[Outcome], compared: bool) -> str:
 
 def _calibration(lines: Sequence[Outcome]) -> str:
     true = np.vstack([line.curves.failure for line in lines])[:, _YEARS]
-    forecast = np.vstack([_curves(line.scored.defects, line.scored.fit.growth).failure for line in lines])[
-        :, _YEARS
-    ]
+    forecast = np.vstack([line.forecast.failure for line in lines])[:, _YEARS]
     band = np.digitize(forecast, _BANDS[1:-1])
     groups = {f"{low:g} to {high:g}": band == number for number, (low, high) in enumerate(pairwise(_BANDS))}
     rows = [
@@ -169,7 +171,9 @@ def main() -> None:
         "The defects are grouped by their forecast probability of a burst or leak, with none repaired. A "
         "cell gives the failures expected from the true depths, for those expected from the forecast. "
         "Pressure, steel and model error are random in both. The target is a factor of two for 1e-05 to "
-        "0.001 within 10 years. A true figure of a few failures rests on a few pits, and is rough.",
+        "0.001 within 10 years. It is **missed**, on the safe side. The forecast allows for stray pits and a "
+        "biased tool, which these lines lack, and gives no credit for the deepest readings being partly "
+        "error. A true figure of a few failures rests on a few pits, and is rough.",
         "### Steady growth",
         _calibration(usual),
         "### Power law",

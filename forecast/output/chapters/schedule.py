@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from forecast.output.chapters.digs import dig_ends as dig_ends
 from forecast.output.document import Block, Chapter, Heading, Paragraph, Table
 from forecast.output.wording import Show, number, years
 from forecast.planning.rule_notes import basis
