@@ -73,24 +73,24 @@ def write_field_sheet(book: Any, rows: pd.DataFrame, show: Show) -> None:
     sheet.set_row(1, 32)
     sheet.write_row(1, 0, [label for label, _, _ in columns.values()], book.add_format(head))
     first_open, styles, cells = list(columns).index("date"), [], []
-    rows = rows.reindex(columns=list(columns), index=pd.Index([*rows.index, *range(-_SPARE_ROWS, 0)]))
+    rows, last = rows.reindex(columns=list(columns)), len(rows) + _SPARE_ROWS + 1
     for number, (name, (_, pattern, scale)) in enumerate(columns.items()):
         style = {"num_format": pattern, "border": 1, "border_color": "#D0D5DB"}
         style["align"] = "left" if name == "comment" else "center"
         styles.append(book.add_format(style | ({"bg_color": "#FFF9DB"} if number >= first_open else {})))
-        sheet.set_column(number, number, {"comment": 36, "dig": 16, "repair": 14}.get(name, 12))
+        sheet.set_column(number, number, {"comment": 36, "dig": 16, "repair": 14}.get(name, 12), styles[-1])
         values = rows[name].map(clock, na_action="ignore") if name == "clock_deg" else rows[name]
         values = (values.astype(float) / scale).round(6) if scale else values
         cells.append(values.astype(object).where(values.notna() & (values != ""), None).tolist())
     for row, values in enumerate(zip(*cells, strict=True), 2):
         for number, value in enumerate(values):
-            (sheet.write_string if isinstance(value, str) else sheet.write)(
-                row, number, value, styles[number]
-            )
+            if value is not None:
+                write = sheet.write_string if isinstance(value, str) else sheet.write
+                write(row, number, value, styles[number])
     repair = list(columns).index("repair")
-    sheet.data_validation(2, repair, len(rows) + 1, repair, {"validate": "list", "source": list(REPAIRS)})
+    sheet.data_validation(2, repair, last, repair, {"validate": "list", "source": list(REPAIRS)})
     sheet.freeze_panes(2, 2)
-    sheet.autofilter(1, 0, len(rows) + 1, len(columns) - 1)
+    sheet.autofilter(1, 0, last, len(columns) - 1)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
     sheet.repeat_rows(1)

@@ -83,9 +83,11 @@ def _csv_column(column: pd.Series) -> pa.Array:
     if pd.api.types.is_numeric_dtype(column):
         return pa.array(column, from_pandas=True)
     text = column.astype("str")
-    risky = text.str.contains(_FORMULA, na=False)
-    if risky.any():
-        text = text.mask(risky & ~text.str.fullmatch(_SIGNED_NUMBER, na=False), "'" + text)
+    # Most cells start with a letter or digit, which is far quicker to see than the pattern.
+    odd = text[~text.str.slice(0, 1).str.isalnum() & (text != "")]
+    risky = odd[odd.str.contains(_FORMULA, na=False) & ~odd.str.fullmatch(_SIGNED_NUMBER, na=False)]
+    if len(risky):
+        text = text.mask(text.isin(risky), "'" + text)
     return pa.array(text.mask(text == ""), from_pandas=True)
 
 

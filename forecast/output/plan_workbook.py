@@ -26,7 +26,7 @@ _DIG_COLUMNS = (
 
 def write_plan_workbook(result: Result, path: Path) -> None:
     show, defects = Show(result.project.units), result.defects
-    ranked = np.append(result.by_urgency, np.flatnonzero(defects["repaired"]))
+    ranked = np.append(result.by_urgency, np.flatnonzero(defects["repaired"]))[: MOST_ROWS + 1]
     sheets: dict[str, Sheet] = {"Digs": _digs(result)}
     if result.evidence.field:
         sheets[SHEET] = partial(write_field_sheet, rows=field_rows(result, MOST_ROWS), show=show)

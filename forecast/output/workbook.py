@@ -27,7 +27,7 @@ def write_workbook(
 ) -> None:
     """A first sheet of `facts`, then a sheet per table. Column names carry the unit, as in the CSV files."""
     cut = [
-        (name, f"This sheet has the first {MOST_ROWS:,} of {len(table):,} rows; the CSV file has them all.")
+        (name, f"This sheet has the first {MOST_ROWS:,} rows; the CSV file has them all.")
         for name, table in sheets.items()
         if isinstance(table, pd.DataFrame) and len(table) > MOST_ROWS
     ]

@@ -52,13 +52,15 @@ WORKS = (
 
 
 def write_listings(folder, defects):
-    """The first listing is cut to that many defects, and the second at the same joint."""
-    runs = simulate_line(seed=1, pits=int(1.8 * defects)).runs
-    first = runs[0].table
-    last_joint = first.loc[(first["type"] == "metal loss").cumsum() <= defects, "joint"].max()
+    """The later listing is cut to that many defects, and the earlier at the same joint."""
+    runs = simulate_line(seed=1, pits=int(1.5 * defects)).runs
+    later = runs[-1].table
+    last_joint = later.loc[(later["type"] == "metal loss").cumsum() <= defects, "joint"].astype(int).max()
     folder.mkdir()
     for run in runs:
-        run.table[run.table["joint"] <= last_joint].to_csv(folder / f"{run.date}.csv", index=False)
+        run.table[run.table["joint"].astype(int) <= last_joint].to_csv(
+            folder / f"{run.date}.csv", index=False
+        )
 
 
 def in_own_process(*arguments, cache=""):
@@ -74,7 +76,7 @@ def in_own_process(*arguments, cache=""):
 
 
 def listings(folder, work):
-    return sorted(folder.glob("*.csv"))[: work.runs]
+    return sorted(folder.glob("*.csv"))[-work.runs :]
 
 
 def whole_run(folder, work):
