@@ -10,6 +10,7 @@ from forecast.analysis.assessment import Assessment
 from forecast.analysis.evidence import Evidence
 from forecast.arrays import Bools, Floats, Values
 from forecast.assessment.failure import FailurePressures
+from forecast.inputs.defects import Defects
 from forecast.notes import Effect, Note, some_named
 from forecast.strength import b31g
 
@@ -68,9 +69,14 @@ def reconcile(evidence: Evidence, assessment: Assessment) -> tuple[Step, ...]:
         failure = FailurePressures(project, defects, evidence.fit.growth, allowance_frac=allowance_frac)
         return failing(failure.at(0.0), defects.depth_frac + allowance_frac)
 
+    after_digs = {}
+    if evidence.field and len(evidence.field.records):
+        alone_mpa = _alone_mpa(defects, defects.depth_frac, defects.length_mm)
+        after_digs["field_records"] = failing(alone_mpa, defects.depth_frac)
     days = (schedule.plan.inspect_by - schedule.run_date).days
     steps = {
         "as_listed": failing(_listed_burst_mpa(evidence), listed_frac),
+        **after_digs,
         "interaction": in_clusters(0.0),
         "tool_tolerance": in_clusters(project.assessment.allowance_stds * defects.depth_std),
         "method": assessment.acceptance.years_to_limit == 0,
@@ -99,6 +105,9 @@ def compare_with_vendor(evidence: Evidence) -> VendorComparison | None:
 
 
 def _listed_burst_mpa(evidence: Evidence) -> Floats:
-    listed, defects = evidence.latest.listing.defects, evidence.defects
-    size = listed["depth_frac"].to_numpy(), listed["length_mm"].to_numpy()
+    listed = evidence.latest.listing.defects
+    return _alone_mpa(evidence.defects, listed["depth_frac"].to_numpy(), listed["length_mm"].to_numpy())
+
+
+def _alone_mpa(defects: Defects, *size: Floats) -> Floats:
     return b31g.burst_pressure_mpa(defects.diameter_mm, defects.wall_mm, defects.fy_mpa, *size, modified=True)

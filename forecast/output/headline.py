@@ -10,6 +10,7 @@ from forecast.planning.plan import Workload
 MOST_WARNINGS = 5
 SIMULATED = "This line is simulated. Its data describe no real pipeline."
 _STEP_CAUSES = {
+    "field_records": "the field's measurements are used",
     "interaction": "neighbours combine",
     "tool_tolerance": "the tool's tolerance is added",
 }
@@ -132,19 +133,21 @@ class Headline:
         listed, verdict = failing["as_listed"], failing["method"]
         if verdict <= listed or not self.result.project.runs:
             return ""
-        opening = f"As vendors list them (Modified B31G, no tolerance), {listed:,} of the defects fail"
+        fail = f"{listed:,} of the defects fail{'s' * (listed == 1)}" if listed else "no defect fails"
+        opening = f"As vendors list them (Modified B31G, no tolerance), {fail}"
+        ours = f"{verdict:,} {'does' if verdict == 1 else 'do'}"
         method = self.result.project.assessment.method
         if method == "dnv-a":
             return (
-                f"{opening}; under Part A {verdict:,} do, because it adds the tool's uncertainty to each "
+                f"{opening}; under Part A {ours}, because it adds the tool's uncertainty to each "
                 "depth, multiplies that depth by a safety factor, and combines neighbours from further apart."
             )
         causes, before = [], listed
         for step, cause in _STEP_CAUSES.items():
-            causes += [cause] * (failing[step] > before)
-            before = failing[step]
+            causes += [cause] * (failing.get(step, before) > before)
+            before = failing.get(step, before)
         causes += [f"{self.result.assessment.acceptance.method} is applied"] * (verdict > before)
-        return f"{opening}; {verdict:,} do once {' and '.join(causes)}."
+        return f"{opening}; {ours} once {' and '.join(causes)}."
 
     @property
     def warnings(self) -> list[Note]:

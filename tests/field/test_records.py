@@ -37,6 +37,10 @@ def test_a_pit_listed_at_34_and_measured_at_84_percent_is_an_immediate_dig(tmp_p
     result = forecast.run(path)
     pit = by_id(result).loc["D7"]
     assert (pit.depth_frac, pit.tool_depth_frac) == pytest.approx((0.84, 0.34))
+    assert [(one.step, one.defects) for one in result.reconciliation[:2]] == [
+        ("as_listed", 0),
+        ("field_records", 1),
+    ]
     assert (pit.depth_source, pit.years_to_limit, result.summary["unacceptable_now"]) == ("field", 0, 1)
     assert result.schedule.planned_digs[["lead_id", "priority"]].to_numpy().tolist() == [["D7", "immediate"]]
     assert "D7, listed 34 %, found 84 %" in warned(result)["field-far-deeper"]

@@ -28,7 +28,8 @@ def _steps(result: Result) -> Table:
     stds, rules = result.project.assessment.allowance_stds, bool(result.schedule.findings)
     meanings = {
         "as_listed": ("As listed", "Modified B31G, each row alone, no tolerance: ERF > 1 or depth > 80 %"),
-        "interaction": ("Interaction", "Neighbours count as one flaw; any profile or field size is used"),
+        "field_records": ("Field records", "Measured sizes are used, and the tool's bias if it failed"),
+        "interaction": ("Interaction", "Neighbours count as one flaw; any profile is used"),
         "tool_tolerance": ("Tool tolerance", f"{stds:.3g} standard deviations are added to each depth"),
         "method": ("Method", f"{result.assessment.acceptance.method}, with its own factors"),
         "growth": ("Growth", f"Due before {result.plan.inspect_by}{', or by a repair condition' * rules}"),
