@@ -36,7 +36,7 @@ def test_the_sheet_is_filled_in_and_read_back_twice(tmp_path, wall, unit, scale)
     book = openpyxl.load_workbook(tmp_path / "first.xlsx")
     assert dict(book["Summary"].values)["Inspect by"].date() == first.plan.inspect_by
     assert [row[0] for row in book["Digs"].values][1:5] == first.schedule.planned_digs["name"].tolist()
-    assert {row[1] for row in list(book["Field records"].values)[2:]} == {"D1", "D2", "=M", "E6", None}
+    assert {row[1] for row in list(book["Field records"].values)[2:]} == {"D1", "D2", "=M", "E6"}
     assert book["Field records"]["B3"].data_type == "s"
 
     day, depth = {"Date": dt.date(2022, 3, 1)}, "Depth ({})"

@@ -199,7 +199,7 @@ def test_class_and_area_go_by_stretch():
 def test_what_cannot_be_checked_is_named_with_what_would_let_it_be(settings, missing, remedy):
     notes = at_ratio(1.2, rules="us-gas", **settings).notes
     assert any(
-        note.warning and missing in note.text and "d0" in note.text and remedy in note.remedy
+        note.warning and "d0" in note.text and missing in note.remedy.lower() and remedy in note.remedy
         for note in notes
     )
     harmless = at_ratio(2, rules="us-gas", **settings).notes
