@@ -117,7 +117,8 @@ def main():
         "without the import of pandas. Each is measured once.",
         table(header, rows),
         "Tenfold gives the time and the peak memory over those for a tenth of the defects. The target for "
-        "each is at most 12.",
+        "each is at most 12. With two inspections most of the time goes to reliability, which solves every "
+        "defect for each of the horizon's 50 years; a shorter horizon cuts that in proportion.",
     )
 
 
