@@ -18,13 +18,18 @@ theme:
   name: material
   font: false
   features: [navigation.sections, content.code.copy]
-markdown_extensions: [tables, pycon, pymdownx.highlight, pymdownx.superfences]
+markdown_extensions: [tables, pymdownx.highlight, pymdownx.superfences]
 plugins:
   - search
   - mkdocstrings:
       handlers:
         python:
-          options: { show_root_heading: true, show_source: false, heading_level: 3, docstring_style: null }
+          options:
+            show_root_heading: true
+            show_source: false
+            heading_level: 3
+            docstring_style: null
+            extensions: [docs/docstrings.py]
 nav:
   - README.md
   - Guides:

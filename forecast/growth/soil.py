@@ -103,7 +103,8 @@ def soil_growth(
     `as_prior` gives the soil's growth alone, for rates that are then fitted. A caller that gives the
     `exposure` shows its notes too.
     """
-    exposed, notes = ~defects.internal, []
+    exposed = ~defects.internal
+    notes: list[Note] = []
     if exposure is None:
         exposure = read_exposure(project, defects.distance_m, run_date)
         notes += exposure.notes(exposed)

@@ -145,7 +145,7 @@ class Pressures:
         """
         if not rows.any():
             return
-        stated, defects = rule.reduction or PressureReduction(), self._defects
+        stated, defects = rule.reduction or PressureReduction.model_validate({}), self._defects
         clause = (overdue and stated.overdue_clause) or stated.clause or rule.name
         divisor, basis = self._formula(rule, finding)
         formula_mpa = self._at_reference(self._burst_mpa(day) / divisor)

@@ -79,7 +79,8 @@ def check_rules(severity: Severity) -> RuleCheck:
     covered = tuple(around.covered_by(rule) & ~defects.repaired for rule in severity.rules)
     discovered = {rule.name: _discovered(severity, rule) for rule in severity.rules}
     years, period_yr = np.full((2, len(defects)), np.inf)
-    cause, clauses, reasons, findings = np.full(len(defects), -1), [], [], []
+    cause, clauses, findings = np.full(len(defects), -1), [], []
+    reasons: list[str] = []
     for rule, rows in zip(severity.rules, covered, strict=True):
         own = [_find(rule, one, discovered[rule.name], rows, around, severity) for one in rule.conditions]
         findings += [one for one in own if one.rows.any() or one.exposed.any() or one.gaps or _plain(one)]
@@ -147,9 +148,9 @@ def _deadlines(
     if curve := rule.response_curve:
         has_own = np.any([~covered, *(one.rows for one in findings)], axis=0)
         applies = covered & (np.isin(around.class_location, curve.class_locations) | ~has_own)
-        years = np.maximum(_response_yr(curve, severity), min(allowed_yr, default=0.0))
+        response_yr = np.maximum(_response_yr(curve, severity), min(allowed_yr, default=0.0))
         reason = f"{curve.clause}: response time for its failure pressure ratio"
-        yield Deadline(curve.clause, reason, np.where(applies, years, np.inf))
+        yield Deadline(curve.clause, reason, np.where(applies, response_yr, np.inf))
     for one, years in zip(findings, allowed_yr, strict=True):
         immediate, later = one.condition.immediate, one.exposed & ~one.rows
         if (immediate or rule.growing_clause) and later.any():

@@ -175,7 +175,7 @@ def plan_schedule(
     listed = list_digs(due, listed_yr if project.runs else np.inf, others.defects if others else None)
     curve = trade_off(stated, run_date, listed.table, reach_yr, ceiling)
     cheapest, pressures = cheapest_plan(curve) if project.runs else None, Pressures(due)
-    reduction = lowest([pressures.reduction(as_of), others and others.reduction])
+    reduction = lowest([pressures.reduction(as_of), others.reduction if others else None])
     interval = choose_interval(stated, run_date, first, ceiling, cheapest)
     schedule = Schedule(
         plan=make_plan(stated, run_date, listed.table, interval, listed_until, reduction),

@@ -81,7 +81,7 @@ class Settings(Section):
 
     @model_validator(mode="after")
     def _classes_belong_to_the_edition(self) -> Self:
-        self.assessment.check_classes(*(one.safety_class for one in (self.line, *self.segments)))
+        self.assessment.check_classes(self.line.safety_class, *(one.safety_class for one in self.segments))
         return self
 
     @model_validator(mode="after")

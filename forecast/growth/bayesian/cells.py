@@ -148,7 +148,7 @@ def _likeness(pairs: Differences, cells: Cells, cell: Ints, joint: Ints) -> Cell
     total = max(scale.sum(), 1e-12)
     likeness = products.sum() / total
     error2 = max(2 * (weight * scale).sum(), ((products - likeness * scale) ** 2).sum(), 1e-12) / total**2
-    error2 += 2 / c.MOST_PAIRS / max(np.var(pairs.change), 1e-12) ** 2
+    error2 += 2 / c.MOST_PAIRS / max(float(np.var(pairs.change)), 1e-12) ** 2
     return Cells.of(
         np.zeros(1),
         population=cells.population[0],

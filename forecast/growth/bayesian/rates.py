@@ -110,7 +110,8 @@ def _integrate(evidence: OwnEvidence, joint: Ints, line: Line, hot_rate: float, 
     likelihood = matched * unseen
     matched_given_joint, given_joint = matched @ pit_given_joint.T, likelihood @ pit_given_joint.T
     joint = np.unique(joint, return_inverse=True)[1]
-    neighbours = _from_neighbours(matched_given_joint, line.local_share * (evidence.precision > 0), joint)
+    shared_error = np.where(evidence.precision > 0, line.local_share, 0.0)
+    neighbours = _from_neighbours(matched_given_joint, shared_error, joint)
     # A tool that overlooks much tends to overlook whole colonies, or to list them as one box.
     neighbours += _from_neighbours(given_joint / matched_given_joint, evidence.non_detection.missed, joint)
     weight = _about(np.array([line.rate_mm_per_yr]), line.joint_spread)

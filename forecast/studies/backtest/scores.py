@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from forecast.arrays import Bools, Floats, Ints
+from forecast.arrays import Bools, Floats, Ints, Values
 from forecast.growth.base import Growth
 
 _RESAMPLES = 400
@@ -73,7 +73,7 @@ def _rmse_ratio(squares: Floats, base_squares: Floats, joint: Ints) -> dict[str,
     return with_interval("rmse_ratio", lambda count: np.sqrt(count @ ours / (count @ base)), len(ours))
 
 
-def with_interval(name: str, score: Callable[[Floats], float], joints: int) -> dict[str, float]:
+def with_interval(name: str, score: Callable[[Floats], Values], joints: int) -> dict[str, float]:
     """A score with its 90 % interval, by resampling joints. `score` takes how often each joint counts."""
     random = np.random.default_rng(0)
     with np.errstate(all="ignore"):
