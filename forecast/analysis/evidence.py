@@ -206,10 +206,11 @@ def _fit(
     matching: "Matching | None",
     soil: GrowthFit | None,
 ) -> GrowthFit:
-    defects, measured = work.defects, work.records.measurements
+    defects = work.defects
     if matching and model == "bayesian":
         from forecast.growth.bayesian.fit import bayesian_growth
 
+        measured = work.records.measurements
         return bayesian_growth(project, inspections, defects, matching, soil, cache_folder(), measured)
     if matching and model == "pit-to-pit":
         from forecast.growth.pit_to_pit import pit_to_pit_growth
