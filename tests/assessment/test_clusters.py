@@ -3,6 +3,7 @@
 import dataclasses
 import itertools
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -11,11 +12,11 @@ from hypothesis import strategies as st
 
 from forecast.assessment import clusters
 from forecast.assessment.acceptance import check_acceptance, tolerated_mpa
-from forecast.assessment.crossing import Timeline
 from forecast.assessment.failure import FailurePressures
 from forecast.assessment.methods import TITLES, Method, Pipe
 from forecast.errors import InputError
 from forecast.strength import b31g, spacing
+from tests.assessment.crossings import assert_crossings_agree
 from tests.builders import make_project, steady
 from tests.corroded import corrode, scattered
 
@@ -73,14 +74,7 @@ def test_the_search_agrees_with_brute_force(seed, method, length_rate):
     assert tolerated_mpa(project, defects, growth, 7.3) == pytest.approx(
         brute_force(project, defects, growth, 7.3)
     )
-    for years in set(found.years_to_limit):
-        rows = found.years_to_limit == years
-        if years > 0:
-            assert (brute_force(project, defects, growth, min(round(years, 2), 50))[rows] >= 12).all()
-        if years < np.inf:
-            assert (
-                brute_force(project, defects, growth, Timeline(50).years_at_failure(years))[rows] < 12
-            ).all()
+    assert_crossings_agree(found.years_to_limit, partial(brute_force, project, defects, growth))
     assert all(position in found.members(position) for position in range(len(defects)))
 
 

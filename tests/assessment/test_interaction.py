@@ -4,6 +4,7 @@ import dataclasses
 import itertools
 import math
 import tracemalloc
+from functools import partial
 
 import numpy as np
 import pytest
@@ -12,10 +13,10 @@ from hypothesis import strategies as st
 
 from forecast.assessment import colonies
 from forecast.assessment.acceptance import check_acceptance, tolerated_mpa
-from forecast.assessment.crossing import Timeline
 from forecast.assessment.methods import TITLES, Method, Pipe
 from forecast.assessment.neighbours import layout_of
 from forecast.strength import interaction, projection
+from tests.assessment.crossings import assert_crossings_agree
 from tests.builders import make_project, steady
 from tests.corroded import corrode, scattered
 
@@ -99,14 +100,7 @@ def test_the_search_agrees_with_brute_force(seed, method, length_rate):
     for years in (0, 7.3):
         expected = brute_force(project, defects, growth, years)
         assert tolerated_mpa(project, defects, growth, years) == pytest.approx(expected, abs=1e-5)
-    for years in set(found.years_to_limit):
-        rows = found.years_to_limit == years
-        if years > 0:
-            assert (brute_force(project, defects, growth, min(round(years, 2), 50))[rows] >= 12).all()
-        if years < np.inf:
-            assert (
-                brute_force(project, defects, growth, Timeline(50).years_at_failure(years))[rows] < 12
-            ).all()
+    assert_crossings_agree(found.years_to_limit, partial(brute_force, project, defects, growth))
 
 
 @given(st.integers(0, 10**6), st.sampled_from(list(TITLES)))
